@@ -1,0 +1,3 @@
+<path xmlns="urn:ietf:params:xml:ns:lost1">
+  <via source="ecrf.example"/>
+</path>

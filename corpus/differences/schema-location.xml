@@ -1,0 +1,11 @@
+<findService xmlns="urn:ietf:params:xml:ns:lost1"
+    xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+    xsi:schemaLocation="urn:ietf:params:xml:ns:lost1 lost1.xsd">
+  <location id="here" profile="geodetic-2d">
+    <gml:Point xmlns:gml="http://www.opengis.net/gml"
+        srsName="urn:ogc:def:crs:EPSG::4326">
+      <gml:pos>44.4759 -73.2121</gml:pos>
+    </gml:Point>
+  </location>
+  <service>urn:service:sos</service>
+</findService>

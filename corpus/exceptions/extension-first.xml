@@ -1,0 +1,4 @@
+<errors xmlns="urn:ietf:params:xml:ns:lost1" source="ecrf.example">
+  <x:trace xmlns:x="urn:example:trace" hops="2"/>
+  <notFound/>
+</errors>

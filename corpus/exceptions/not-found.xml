@@ -1,0 +1,3 @@
+<errors xmlns="urn:ietf:params:xml:ns:lost1" source="ecrf.example">
+  <notFound message="Outside our area" xml:lang="en"/>
+</errors>

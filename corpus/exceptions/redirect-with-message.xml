@@ -1,0 +1,3 @@
+<redirect xmlns="urn:ietf:params:xml:ns:lost1"
+    target="east.example" source="ecrf.example"
+    message="Under maintenance" xml:lang="en"/>

@@ -1,0 +1,1 @@
+<redirect xmlns="urn:ietf:params:xml:ns:lost1" source="ecrf.example"/>

@@ -1,0 +1,13 @@
+<findServiceResponse xmlns="urn:ietf:params:xml:ns:lost1">
+  <mapping expires="2027-03-01T00:00:00Z" lastUpdated="2026-09-01T08:30:00Z"
+      source="ecrf.example" sourceId="vt-0412">
+    <service>urn:service:sos</service>
+    <serviceBoundaryReference source="ecrf.example"
+        key="5be1c0de77aa4f0c9d3e61b2a8f40c19"/>
+    <uri>sip:psap@vt.example</uri>
+  </mapping>
+  <path>
+    <via source="ecrf.example"/>
+  </path>
+  <locationUsed id="here"/>
+</findServiceResponse>

@@ -1,0 +1,5 @@
+<listServicesResponse xmlns="urn:ietf:params:xml:ns:lost1">
+  <path>
+    <via source="ecrf.example"/>
+  </path>
+</listServicesResponse>

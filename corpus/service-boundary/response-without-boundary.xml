@@ -1,0 +1,5 @@
+<getServiceBoundaryResponse xmlns="urn:ietf:params:xml:ns:lost1">
+  <path>
+    <via source="ecrf.example"/>
+  </path>
+</getServiceBoundaryResponse>

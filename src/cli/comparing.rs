@@ -1,0 +1,159 @@
+//! `check` and `compare`.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish};
+
+use super::arguments::{Check, Compare, Reporting};
+use super::{Exit, print, tell};
+use crate::compare::{Comparison, Progress};
+use crate::engine::Panel;
+use crate::files::{self, Error};
+use crate::finding::{Baseline, Finding, Report, Subject};
+use crate::grammar::Xsi;
+use crate::lost::corpus;
+use crate::lost::review::Review;
+use crate::lost::specification::{Draft, Rfc};
+use crate::prove::Universe;
+use crate::report;
+use crate::schema::Schema;
+use crate::side::Pair;
+use crate::source::Source;
+use crate::words;
+
+pub fn check(arguments: Check) -> Result<Exit, Error> {
+    let draft = match (&arguments.draft, &arguments.xsd) {
+        (Some(document), _) => Draft::from_document(document)?,
+        (None, Some(xsd)) => Draft::from_files(xsd, arguments.ext.as_deref())?,
+        (None, None) => Draft::bundled(),
+    };
+    let rfc = match (&arguments.rfc, &arguments.rng) {
+        (Some(document), _) => Rfc::from_document(document)?,
+        (None, Some(schema)) => Rfc::from_file(schema)?,
+        (None, None) => Rfc::bundled(),
+    };
+    let (corpus, problems): (Vec<_>, Vec<_>) = arguments
+        .corpus
+        .iter()
+        .map(|folder| corpus::read(folder))
+        .collect::<Result<Vec<_>, _>>()?
+        .into_iter()
+        .unzip();
+    let (errata, seed) = (arguments.errata.selection, arguments.reporting.seed);
+    run(&arguments.reporting, |panel, progress| {
+        let mut report = Review {
+            draft,
+            rfc,
+            errata,
+            corpus: corpus.into_iter().flatten().collect(),
+            seed,
+            panel,
+            progress,
+        }
+        .run()?;
+        report.notes.extend(
+            problems.iter().flatten().map(|problem| format!("Left out of the corpus: {problem}.")),
+        );
+        Ok(report)
+    })
+}
+
+pub fn compile(path: &Path) -> Result<Arc<Schema>, Error> {
+    let stem = path
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    Ok(Arc::new(Schema::compile(&Source::read(path)?, &stem, &[])?))
+}
+
+pub fn compare(arguments: Compare) -> Result<Exit, Error> {
+    run(&arguments.reporting, |panel, progress| {
+        progress("compiling the schemas");
+        let (reference, candidate) =
+            rayon::join(|| compile(&arguments.reference), || compile(&arguments.candidate));
+        let schemas = Pair { reference: reference?, candidate: candidate? };
+        let roots = || schemas.iter().flat_map(|schema| schema.grammar.root_names());
+        if let Some(unknown) =
+            arguments.roots.iter().find(|root| !roots().any(|name| Universe::names(root, name)))
+        {
+            let hint = words::nearest(unknown, roots().map(|name| &*name.local))
+                .map(|meant| format!("; did you mean {meant}?"))
+                .unwrap_or_default();
+            return Err(Error(format!("neither schema has <{unknown}> as a root{hint}")));
+        }
+        let universe = Universe {
+            roots: arguments.roots.clone(),
+            xsi: if arguments.ignore_xsi { Xsi::Ignored } else { Xsi::Counted },
+        };
+        let labels = Pair { reference: "the reference", candidate: "the candidate" };
+        let subjects = Pair::new(|side| Subject {
+            label: labels[side],
+            origin: schemas[side].source.file.clone(),
+            language: schemas[side].language,
+            files: schemas[side].files.clone(),
+        });
+        let (mut report, _) = Comparison {
+            schemas,
+            subjects,
+            universe,
+            seed: arguments.reporting.seed,
+            curated: Vec::new(),
+            oddities: Vec::new(),
+            panel,
+            progress,
+        }
+        .run();
+        report.notes.extend((!arguments.roots.is_empty()).then(|| {
+            format!(
+                "Only documents with the root {} were compared.",
+                words::or(arguments.roots.iter().map(|root| format!("<{root}>")))
+            )
+        }));
+        report.notes.extend(
+            arguments
+                .ignore_xsi
+                .then(|| "Only documents without xsi attributes were compared.".into()),
+        );
+        Ok(report)
+    })
+}
+
+fn run(
+    options: &Reporting,
+    job: impl FnOnce(&Panel, Progress) -> Result<Report, Error>,
+) -> Result<Exit, Error> {
+    // A baseline that cannot be read must not be overwritten either: it may be from a later release.
+    let stored = options.baseline.as_deref().filter(|path| {
+        !options.update_baseline || path.metadata().is_ok_and(|file| file.len() > 0)
+    });
+    let baseline = stored.map(Baseline::read).transpose()?;
+    let mut report = {
+        let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
+        if !spinner.is_hidden() {
+            spinner.enable_steady_tick(Duration::from_millis(100));
+        }
+        job(&Panel::start(&options.engines.wanted), &|stage| spinner.set_message(stage.to_owned()))?
+    };
+    baseline.inspect(|baseline| baseline.mark(&mut report));
+    if let Some(path) = options.baseline.as_deref().filter(|_| options.update_baseline) {
+        let (updated, gone) = (Baseline::of(&report), std::mem::take(&mut report.gone));
+        updated.write(path)?;
+        updated.mark(&mut report);
+        report.gone = gone;
+        tell("note", &format!("wrote the baseline {}", path.display()));
+    }
+    let text = report::of_comparison(&report, options.format);
+    if let Some(folder) = &options.out {
+        report::write_evidence(&report, folder)?;
+        files::write(&folder.join("report").with_extension(options.format.extension()), &text)?;
+    }
+    print(&text)?;
+    Ok(match (report.findings.iter().any(Finding::fails), report.has_open_questions()) {
+        (true, _) => Exit::Findings,
+        (false, true) => Exit::Undecided,
+        (false, false) => Exit::Clean,
+    })
+}

@@ -1,0 +1,132 @@
+//! `generate` and `extract`.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::arguments::Generate;
+use super::{Exit, print};
+use crate::engine::Panel;
+use crate::files::{self, Error};
+use crate::lost::checker::Schemas;
+use crate::lost::corpus::{Entry, MANIFEST, Manifest};
+use crate::lost::{bundle, review::LABELS};
+use crate::prove::Universe;
+use crate::report::harmless;
+use crate::side::{Pair, Side};
+use crate::source::{Block, BlockKind, Document};
+use crate::xml::Name;
+use crate::{generate, stored};
+
+pub fn generate(arguments: &Generate) -> Result<Exit, Error> {
+    let panel = Panel::start(&arguments.engines.wanted);
+    let Schemas { relax_ng, xsd, .. } = Schemas::bundled(&arguments.errata.selection);
+    let schemas = Pair { reference: Arc::new(relax_ng), candidate: Arc::new(xsd) };
+    let corpus = generate::generate(
+        &[&schemas.reference.grammar, &schemas.candidate.grammar],
+        &Universe::default(),
+        arguments.count as usize,
+        arguments.seed,
+    );
+    let texts: Vec<&str> = corpus.documents.iter().map(|document| document.text.as_str()).collect();
+    let ballots = Pair::new(|side| panel.jury(&schemas[side]).vote(&texts));
+
+    let folder = &arguments.out;
+    std::fs::create_dir_all(folder).map_err(|cause| Error::in_file(folder, cause))?;
+    let mut entries = Vec::new();
+    for (index, document) in corpus.documents.iter().enumerate() {
+        let file = format!("{:06}.xml", index + 1);
+        std::fs::write(folder.join(&file), &document.text)
+            .map_err(|cause| Error::in_file(&folder.join(&file), cause))?;
+        let disputed_by: BTreeSet<_> = ballots
+            .iter()
+            .flat_map(|ballots| ballots[index].dissenters())
+            .map(|engine| engine.id().to_owned())
+            .collect();
+        let verdict = |side: Side| ballots[side][index].ours();
+        entries.push(Entry {
+            file,
+            rng: verdict(Side::Reference),
+            xsd: verdict(Side::Candidate),
+            about: document.origin.clone(),
+            disputed_by: disputed_by.into_iter().collect(),
+            ..Entry::default()
+        });
+    }
+    let valid = entries.iter().filter(|entry| entry.rng == Some(true)).count();
+    let about = format!(
+        "Generated with seed {} from the schemas of {} and {}.",
+        arguments.seed,
+        bundle::RFC,
+        bundle::DRAFT
+    );
+    stored::write(&folder.join(MANIFEST), &Manifest::new(about, entries))?;
+    let coverage: String = Side::BOTH
+        .iter()
+        .zip(corpus.coverage)
+        .map(|(&side, coverage)| format!("Coverage of {}: {coverage}.\n", LABELS[side]))
+        .collect();
+    print(&format!(
+        "Wrote {} documents, {valid} of them valid, and {MANIFEST} to {}.\n{coverage}",
+        texts.len(),
+        harmless(&folder.display().to_string())
+    ))?;
+    Ok(Exit::Clean)
+}
+
+pub fn extract(path: &Path, folder: &Path) -> Result<Exit, Error> {
+    let document = Document::read(path)?;
+    if document.blocks.is_empty() {
+        return Err(Error::in_file(path, "it holds no schema and no XML example"));
+    }
+    let mut taken = BTreeSet::new();
+    for block in &document.blocks {
+        let (stem, extension) = file_name(block);
+        let mut names = std::iter::once(format!("{stem}.{extension}"))
+            .chain((2..).map(|number| format!("{stem}-{number}.{extension}")));
+        let target = folder.join(names.find(|name| taken.insert(name.clone())).unwrap_or_default());
+        files::write(&target, &block.source.text)?;
+        let [first, last] = [0, usize::MAX].map(|index| block.source.line(index).origin().line);
+        print(&format!(
+            "{}  (lines {first} to {last})\n",
+            harmless(&target.display().to_string())
+        ))?;
+    }
+    Ok(Exit::Clean)
+}
+
+/// A schema is named after the last word of its namespace.
+fn file_name(block: &Block) -> (String, &'static str) {
+    let after =
+        |ns: Option<&str>| ns.map_or("schema".into(), |ns| Name::new(ns, "").prefix().to_owned());
+    match block.kind {
+        BlockKind::Xsd => (after(block.attribute("targetNamespace")), "xsd"),
+        BlockKind::RelaxNgXml => (after(block.attribute(" ns")), "rng"),
+        BlockKind::RelaxNgCompact => (
+            after(
+                block
+                    .source
+                    .text
+                    .split("default namespace")
+                    .nth(1)
+                    .and_then(|rest| rest.split('"').nth(1)),
+            ),
+            "rnc",
+        ),
+        BlockKind::OpenApi => ("openapi".into(), "yaml"),
+        BlockKind::Example => {
+            let caption = block
+                .caption
+                .as_deref()
+                .filter(|caption| caption.starts_with("Figure"))
+                .unwrap_or("example");
+            (
+                format!(
+                    "examples/{}",
+                    caption.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "-")
+                ),
+                "xml",
+            )
+        }
+    }
+}

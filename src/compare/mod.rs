@@ -1,0 +1,145 @@
+//! Compares two schemas: proves, runs the corpus, and has outside engines confirm both.
+
+mod confirm;
+mod nearest;
+mod oddities;
+
+use std::sync::Arc;
+
+pub use oddities::Oddity;
+
+use crate::engine::{Ballot, Jury, Panel};
+use crate::finding::{Citation, CorpusRun, Example, Novelty, Report, Subject, Undecided};
+use crate::generate::{self, Generated};
+use crate::prove::{self, Cause, Tracer, Universe};
+use crate::schema::Schema;
+use crate::side::{Pair, Side};
+use crate::xml::{self, Element};
+
+pub type Progress<'a> = &'a (dyn Fn(&str) + Sync);
+
+pub struct Comparison<'a> {
+    pub schemas: Pair<Arc<Schema>>,
+    pub subjects: Pair<Subject>,
+    pub universe: Universe,
+    pub seed: u64,
+    /// Well-formed documents to run beside the generated ones.
+    pub curated: Vec<Generated>,
+    /// What engines disagreed about elsewhere in the run, to be reported with the rest.
+    pub oddities: Vec<Oddity>,
+    pub panel: &'a Panel,
+    pub progress: Progress<'a>,
+}
+
+/// A document of the corpus, and what came of it.
+pub struct Trial {
+    pub document: Generated,
+    pub ballots: Pair<Ballot>,
+    /// Why just one schema accepts it, if that is so.
+    pub cause: Option<Cause>,
+}
+
+fn accepted_only_by(ballots: Pair<Ballot>) -> Option<Side> {
+    ballots
+        .only(|ballot| ballot.ours() == Some(true))
+        .filter(|_| ballots.both(|ballot| ballot.ours().is_some()))
+}
+
+struct Bench<'a>(Pair<Jury<'a>>);
+
+impl Bench<'_> {
+    fn vote(&self, documents: &[&str]) -> Vec<Pair<Ballot>> {
+        let (reference, candidate) =
+            rayon::join(|| self.0.reference.vote(documents), || self.0.candidate.vote(documents));
+        reference
+            .into_iter()
+            .zip(candidate)
+            .map(|(reference, candidate)| Pair { reference, candidate })
+            .collect()
+    }
+
+    fn examples(&self, documents: Vec<String>) -> Vec<Example> {
+        let ballots = self.vote(&documents.iter().map(String::as_str).collect::<Vec<_>>());
+        documents
+            .into_iter()
+            .zip(ballots)
+            .map(|(document, ballots)| Example { document, ballots })
+            .collect()
+    }
+}
+
+impl Comparison<'_> {
+    pub fn run(mut self) -> (Report, Vec<Trial>) {
+        let schemas = self.schemas.clone();
+        let grammars = Pair::new(|side| &schemas[side].grammar);
+        (self.progress)("proving, and generating the corpus");
+        let (proof, corpus) = rayon::join(
+            || prove::prove(grammars, &self.universe),
+            || {
+                generate::generate(
+                    &[grammars.reference, grammars.candidate],
+                    &self.universe,
+                    generate::DEFAULT_COUNT,
+                    self.seed,
+                )
+            },
+        );
+        let coverage = Pair { reference: corpus.coverage[0], candidate: corpus.coverage[1] };
+        let mut run = CorpusRun {
+            seed: self.seed,
+            generated: corpus.documents.len(),
+            curated: self.curated.len(),
+            coverage,
+            ..CorpusRun::default()
+        };
+
+        (self.progress)("loading the schemas into the engines");
+        let (reference, candidate) = rayon::join(
+            || self.panel.jury(&schemas.reference),
+            || self.panel.jury(&schemas.candidate),
+        );
+        let bench = Bench(Pair { reference, candidate });
+        (self.progress)(&format!("validating {} documents", run.generated + run.curated));
+        let documents =
+            corpus.documents.into_iter().chain(std::mem::take(&mut self.curated)).collect();
+        let trials = self.try_all(&bench, documents);
+        run.disagreements = trials.iter().filter(|trial| trial.cause.is_some()).count();
+
+        (self.progress)("confirming and shrinking what was found");
+        let undecided = proof.gaps.iter().map(|gap| Undecided {
+            construct: gap.construct.clone(),
+            site: Citation::new(&gap.site, "", None),
+            novelty: Novelty::Unknown,
+        });
+        let mut report = Report {
+            undecided: undecided.collect(),
+            corpus: Some(run),
+            ..Report::without_comparison(self.subjects.clone())
+        };
+        confirm::differences(&self, &bench, proof, &trials, &mut report);
+        for side in Side::BOTH {
+            let judged = trials.iter().map(|trial| (&trial.document, trial.ballots[side]));
+            self.oddities.extend(Oddity::find(&bench.0[side], side, judged));
+        }
+        oddities::report(self.oddities, &bench, &mut report);
+        report.engines = self.panel.statuses();
+        (report, trials)
+    }
+
+    fn try_all(&self, bench: &Bench, documents: Vec<Generated>) -> Vec<Trial> {
+        let ballots = bench
+            .vote(&documents.iter().map(|document| document.text.as_str()).collect::<Vec<_>>());
+        let mut tracer = Tracer::new(Pair::new(|side| &self.schemas[side].grammar), &self.universe);
+        let trial = |(document, ballots): (Generated, Pair<Ballot>)| {
+            let trace = |side| {
+                xml::parse(&document.text).ok().map(|tree| tracer.cause(tree.root_element(), side))
+            };
+            Trial { cause: accepted_only_by(ballots).and_then(trace), document, ballots }
+        };
+        documents.into_iter().zip(ballots).map(trial).collect()
+    }
+}
+
+fn tree_of(text: &str) -> Option<Element> {
+    xml::parse(text).ok().map(|tree| Element::copy_of(tree.root_element()))
+}

@@ -1,0 +1,218 @@
+//! Splits all strings into classes by which of some types accept them, with a sample of each.
+//!
+//! The regular part of every type runs in one product automaton. What is not regular (ranges of
+//! floats and dates, QNames) is then settled in each of its cells, by listing the ways it could
+//! come out. The split is complete when a real string has been found for every such way.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use rustc_hash::FxHashSet;
+
+use super::automaton::{Automaton, NOTHING, Term};
+use super::examples::critical_values;
+use super::language::{Fit, Translation};
+use super::{Facet, Primitive, Type, Value, Variety};
+use crate::xml::{Literal, Name};
+
+const MOST_STATES: usize = 150_000;
+const MOST_WEIGHT: usize = 3_000_000;
+const MOST_CASES: usize = 4_096;
+
+#[derive(Debug)]
+pub struct Class {
+    /// For each type, whether it accepts the strings of this class.
+    pub accepted: Vec<bool>,
+    pub sample: Literal,
+}
+
+#[derive(Debug, Default)]
+pub struct Partition {
+    /// Every class that some type accepts, if `is_complete`.
+    pub classes: Vec<Class>,
+    pub is_complete: bool,
+}
+
+pub fn partition(types: &[Type]) -> Partition {
+    let mut split = Split { types, found: Partition::default() };
+    for literal in types.iter().flat_map(Type::likely_strings) {
+        split.try_string(literal);
+    }
+    let is_complete = split.has_every_class() || split.search();
+    Partition { is_complete, ..split.found }
+}
+
+struct Split<'a> {
+    types: &'a [Type],
+    found: Partition,
+}
+
+impl Split<'_> {
+    fn has(&self, accepted: &[bool]) -> bool {
+        !accepted.contains(&true)
+            || self.found.classes.iter().any(|class| class.accepted == accepted)
+    }
+
+    fn has_every_class(&self) -> bool {
+        self.types.len() < 16 && self.found.classes.len() + 1 == 1 << self.types.len()
+    }
+
+    fn try_string(&mut self, mut sample: Literal) {
+        let accepted: Vec<bool> =
+            self.types.iter().map(|datatype| datatype.accepts_literal(&sample)).collect();
+        if !self.has(&accepted) {
+            // The verdicts were reached with no default namespace, so they need that to hold.
+            let atoms = self.types.iter().flat_map(Type::atoms);
+            let names_constants = atoms
+                .filter(|atom| atom.primitive().is_some_and(Primitive::is_name))
+                .any(|atom| !atom.facets.is_empty());
+            if names_constants && sample.bindings.is_empty() {
+                sample.bindings.push(Default::default());
+            }
+            self.found.classes.push(Class { accepted, sample });
+        }
+    }
+
+    /// Walks the product automaton breadth first. True if no class can have been missed.
+    fn search(&mut self) -> bool {
+        let mut automaton = Automaton::new();
+        let leaves = Leaves::of(self.types, &mut automaton);
+        let alphabet = automaton.alphabet();
+        let mut possible = BTreeSet::new();
+        let mut is_bounded = true;
+        let (mut cells, mut states) = (FxHashSet::default(), FxHashSet::default());
+        let mut trail: Vec<(usize, char)> = vec![(0, '\0')];
+        let mut queue = VecDeque::from([(0, leaves.terms.clone())]);
+        while let Some((at, state)) = queue.pop_front() {
+            let cell: Vec<bool> = state.iter().map(|&term| automaton.accepts(term)).collect();
+            if cells.insert(cell.clone()) {
+                self.try_string(spell(&trail, at).as_str().into());
+                if self.has_every_class() {
+                    return true;
+                }
+                match leaves.cases(&cell) {
+                    Some(cases) => {
+                        possible.extend(cases.iter().map(|case| leaves.verdicts(self.types, case)))
+                    }
+                    None => is_bounded = false,
+                }
+            }
+            if states.len() > MOST_STATES || automaton.weight() > MOST_WEIGHT {
+                is_bounded = false;
+                break;
+            }
+            for &c in &alphabet {
+                let next = automaton.step_all(&state, c);
+                if next.iter().any(|&term| term != NOTHING) && states.insert(next.clone()) {
+                    queue.push_back((trail.len(), next));
+                    trail.push((at, c));
+                }
+            }
+        }
+        if !is_bounded || !possible.iter().all(|accepted| self.has(accepted)) {
+            self.types
+                .iter()
+                .flat_map(Type::edge_strings)
+                .for_each(|literal| self.try_string(literal));
+        }
+        is_bounded && possible.iter().all(|accepted| self.has(accepted))
+    }
+}
+
+fn spell(trail: &[(usize, char)], end: usize) -> String {
+    let path = std::iter::successors(Some(end), |&at| Some(trail[at].0)).take_while(|&at| at != 0);
+    path.map(|at| trail[at].1).collect::<Vec<_>>().into_iter().rev().collect()
+}
+
+/// The distinct types under the unions and exceptions, each with its language.
+#[derive(Default)]
+struct Leaves {
+    types: Vec<Type>,
+    terms: Vec<Term>,
+    fits: Vec<Fit>,
+}
+
+impl Leaves {
+    fn of(types: &[Type], automaton: &mut Automaton) -> Self {
+        let mut leaves = Self::default();
+        types.iter().for_each(|datatype| leaves.add(datatype, automaton));
+        leaves
+    }
+
+    fn add(&mut self, datatype: &Type, automaton: &mut Automaton) {
+        if self.types.contains(datatype) {
+            return;
+        }
+        let (term, fit) = Translation::of(datatype, automaton);
+        let is_compound = matches!(datatype.variety, Variety::Union(_) | Variety::Except(..))
+            && datatype.facets.is_empty();
+        if is_compound && fit == Fit::Superset {
+            datatype.parts().into_iter().for_each(|part| self.add(part, automaton));
+        } else {
+            self.types.push(datatype.clone());
+            self.terms.push(term);
+            self.fits.push(fit);
+        }
+    }
+
+    fn verdicts(&self, types: &[Type], case: &[bool]) -> Vec<bool> {
+        types.iter().map(|datatype| self.verdict(datatype, case)).collect()
+    }
+
+    fn verdict(&self, datatype: &Type, case: &[bool]) -> bool {
+        match (self.types.iter().position(|leaf| leaf == datatype), &datatype.variety) {
+            (Some(leaf), _) => case[leaf],
+            (None, Variety::Except(base, excluded)) => {
+                self.verdict(base, case) && !self.verdict(excluded, case)
+            }
+            (None, _) => datatype.members().iter().any(|member| self.verdict(member, case)),
+        }
+    }
+
+    /// Every way the leaves might judge a string of `cell`; none if there are too many to list.
+    fn cases(&self, cell: &[bool]) -> Option<BTreeSet<Vec<bool>>> {
+        let mut by_value: BTreeMap<Primitive, Vec<usize>> = BTreeMap::new();
+        let mut choices: Vec<Vec<Vec<usize>>> = Vec::new();
+        for leaf in (0..cell.len()).filter(|&leaf| cell[leaf] && self.fits[leaf] == Fit::Superset) {
+            match self.types[leaf]
+                .primitive()
+                .filter(|primitive| !matches!(primitive, Primitive::Duration | Primitive::Decimal))
+            {
+                Some(primitive) => by_value.entry(primitive).or_default().push(leaf),
+                None => choices.push(vec![Vec::new(), vec![leaf]]),
+            }
+        }
+        choices.extend(
+            by_value.iter().map(|(&primitive, leaves)| self.rejecting_sets(primitive, leaves)),
+        );
+        choices.iter().try_fold(BTreeSet::from([cell.to_vec()]), |cases, rejecting_sets| {
+            (cases.len() * rejecting_sets.len() <= MOST_CASES).then_some(())?;
+            let reject = |case: &Vec<bool>, set: &Vec<usize>| {
+                (0..case.len()).map(|leaf| case[leaf] && !set.contains(&leaf)).collect()
+            };
+            Some(
+                cases
+                    .iter()
+                    .flat_map(|case| rejecting_sets.iter().map(move |set| reject(case, set)))
+                    .collect(),
+            )
+        })
+    }
+
+    /// For each kind of value of `primitive`, those of `leaves` that reject it.
+    fn rejecting_sets(&self, primitive: Primitive, leaves: &[usize]) -> Vec<Vec<usize>> {
+        let constants =
+            leaves.iter().flat_map(|&leaf| &self.types[leaf].facets).flat_map(Facet::constants);
+        let mut values: Vec<Value> =
+            constants.flat_map(|constant| critical_values(&constant.value)).collect();
+        let mut sets = BTreeSet::new();
+        if primitive.is_name() {
+            // A name that no schema can mention, and one whose prefix is unbound.
+            values.push(Value::Name(primitive, Name::new("", "")));
+            sets.insert(leaves.to_vec());
+        }
+        sets.extend(values.iter().map(|value| {
+            leaves.iter().copied().filter(|&leaf| !self.types[leaf].admits(value)).collect()
+        }));
+        sets.into_iter().collect()
+    }
+}

@@ -1,0 +1,314 @@
+//! What `check` and `compare` find, whatever form it is reported in.
+
+mod baseline;
+mod group;
+mod wording;
+
+use serde::Serialize;
+
+pub use baseline::Baseline;
+pub use group::{Group, group};
+
+use crate::engine::{Ballot, Status};
+use crate::generate::Coverage;
+use crate::schema::Language;
+use crate::side::{Pair, Side};
+use crate::source::{SchemaFile, Site, SourceError};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    SchemaError,
+    SchemaDifference,
+    SpecConflict,
+    EngineQuirk,
+}
+
+impl Kind {
+    pub const ALL: [Self; 4] =
+        [Self::SchemaError, Self::SchemaDifference, Self::SpecConflict, Self::EngineQuirk];
+
+    pub fn id(self) -> &'static str {
+        ["schema-error", "schema-difference", "spec-conflict", "engine-quirk"][self as usize]
+    }
+
+    pub fn noun(self) -> &'static str {
+        ["schema error", "schema difference", "spec conflict", "engine quirk"][self as usize]
+    }
+}
+
+/// A line that a finding rests on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Citation {
+    pub file: String,
+    pub line: usize,
+    /// The element, attribute or path that the line is about.
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub side: Option<Side>,
+    pub text: String,
+    /// The erratum or patch that the text comes from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub amended_by: Option<&'static str>,
+}
+
+impl Citation {
+    pub fn new(site: &Site, name: &str, side: Option<Side>) -> Self {
+        let origin = site.origin();
+        Self {
+            file: site.file().into(),
+            line: origin.line,
+            name: name.into(),
+            side,
+            text: excerpt(site.text().trim(), name),
+            amended_by: origin.patch,
+        }
+    }
+}
+
+/// A paragraph can be one line, so a long line is cut to the words around `name`.
+fn excerpt(line: &str, name: &str) -> String {
+    const LONGEST: usize = 120;
+    if line.len() <= LONGEST {
+        return line.into();
+    }
+    let found = line.to_ascii_lowercase().find(&name.to_ascii_lowercase()).unwrap_or(0);
+    let breaks = || line.char_indices().filter(|&(_, c)| c == ' ').map(|(at, _)| at);
+    let start = breaks().rfind(|&at| at + LONGEST / 4 < found).map_or(0, |at| at + 1);
+    let rest: String = line[start..].chars().take(LONGEST).collect();
+    let is_cut = start + rest.len() < line.len();
+    let kept = if is_cut { rest.rsplit_once(' ').map_or(&*rest, |(kept, _)| kept) } else { &rest };
+    format!("{}{kept}{}", if start > 0 { "… " } else { "" }, if is_cut { " …" } else { "" })
+}
+
+/// A document and what every engine says of it.
+#[derive(Clone, Debug)]
+pub struct Example {
+    pub document: String,
+    pub ballots: Pair<Ballot>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Assurance {
+    /// The prover, run on the patched schema, found this difference gone and no new one.
+    Proved,
+    /// An XSD 1.1 validator agreed with the reference on the corpus.
+    Tested,
+    /// The audit, run on the patched text, found this conflict gone and no new one.
+    Rechecked,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum Fix {
+    Patch {
+        name: &'static str,
+        summary: String,
+        assurance: Assurance,
+        diff: String,
+    },
+    /// No schema in the candidate's language can mend it.
+    Impossible {
+        summary: String,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Novelty {
+    /// No baseline was given.
+    #[default]
+    Unknown,
+    New,
+    Known,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub id: String,
+    pub kind: Kind,
+    pub title: String,
+    pub notes: Vec<String>,
+    /// The separate facts that make it up. A baseline matches these, so that a finding which
+    /// grows counts as new and one that shrinks does not.
+    pub cases: Vec<String>,
+    pub sites: Vec<Citation>,
+    pub accepted_by: Option<Side>,
+    /// For a difference, its one witness.
+    pub examples: Vec<Example>,
+    /// From the nearest document that both schemas accept, to the witness.
+    pub diff: Option<String>,
+    pub fix: Option<Fix>,
+    pub novelty: Novelty,
+}
+
+impl Finding {
+    pub fn new(
+        kind: Kind,
+        id: impl Into<String>,
+        title: impl Into<String>,
+        sites: Vec<Citation>,
+    ) -> Self {
+        let id = id.into();
+        Self {
+            cases: vec![id.clone()],
+            id,
+            kind,
+            title: title.into(),
+            notes: Vec::new(),
+            sites,
+            accepted_by: None,
+            examples: Vec::new(),
+            diff: None,
+            fix: None,
+            novelty: Novelty::Unknown,
+        }
+    }
+
+    /// `role` is what the schema is to its document, such as "XSD" or "extension schema".
+    pub fn schema_error(role: &str, side: Side, error: &SourceError) -> Self {
+        let id = format!("schema-error/{}", role.to_lowercase().replace(' ', "-"));
+        let title = format!(
+            "The {role} does not compile: at line {}, {}.",
+            error.site.origin().line,
+            error.message
+        );
+        Self {
+            cases: vec![format!("{id}: {}", error.message)],
+            ..Self::new(
+                Kind::SchemaError,
+                id,
+                title,
+                vec![Citation::new(&error.site, role, Some(side))],
+            )
+        }
+    }
+
+    pub fn noting(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn fails(&self) -> bool {
+        self.kind != Kind::EngineQuirk && self.novelty != Novelty::Known
+    }
+}
+
+/// A construct that keeps the list of differences from being known to be complete.
+#[derive(Clone, Debug, Serialize)]
+pub struct Undecided {
+    pub construct: String,
+    #[serde(flatten)]
+    pub site: Citation,
+    #[serde(skip)]
+    pub novelty: Novelty,
+}
+
+/// A sign that lostcheck itself is wrong.
+#[derive(Clone, Debug)]
+pub struct Doubt {
+    pub title: String,
+    pub example: Example,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Equivalent,
+    Different,
+    Undecided,
+}
+
+/// One of the two schemas, as a report speaks of it.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    /// Such as "the XSD" or "the candidate".
+    pub label: &'static str,
+    /// Such as "RFC 5222 with errata 4174 and 4176", or a file name.
+    pub origin: String,
+    pub language: Language,
+    /// Empty if it does not compile.
+    pub files: Vec<SchemaFile>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct ExtensionRun {
+    pub picked: usize,
+    pub generated: usize,
+    pub valid: usize,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct CorpusRun {
+    pub seed: u64,
+    pub generated: usize,
+    pub curated: usize,
+    /// Documents that just one schema accepts.
+    pub disagreements: usize,
+    pub coverage: Pair<Coverage>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extension: Option<ExtensionRun>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Gone {
+    pub id: String,
+    pub title: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub subjects: Pair<Subject>,
+    pub findings: Vec<Finding>,
+    pub undecided: Vec<Undecided>,
+    pub doubts: Vec<Doubt>,
+    /// None if the schemas could not be compared.
+    pub corpus: Option<CorpusRun>,
+    pub engines: Vec<Status>,
+    pub notes: Vec<String>,
+    pub gone: Vec<Gone>,
+}
+
+impl Report {
+    pub fn without_comparison(subjects: Pair<Subject>) -> Self {
+        Self {
+            subjects,
+            findings: Vec::new(),
+            undecided: Vec::new(),
+            doubts: Vec::new(),
+            corpus: None,
+            engines: Vec::new(),
+            notes: Vec::new(),
+            gone: Vec::new(),
+        }
+    }
+
+    pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(move |finding| finding.kind == kind)
+    }
+
+    /// Whether there is proved to be no difference but the ones listed.
+    pub fn is_complete(&self) -> bool {
+        self.corpus.is_some() && self.undecided.is_empty() && self.doubts.is_empty()
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.of_kind(Kind::SchemaDifference).next() {
+            Some(_) => Verdict::Different,
+            None if self.is_complete() => Verdict::Equivalent,
+            None => Verdict::Undecided,
+        }
+    }
+
+    /// Whether `side` accepts everything that the other does, if that is known.
+    pub fn includes_other(&self, side: Side) -> Option<bool> {
+        let misses = self.findings.iter().any(|finding| finding.accepted_by == Some(side.other()));
+        if misses { Some(false) } else { self.is_complete().then_some(true) }
+    }
+
+    /// Whether something is open that no baseline has taken note of.
+    pub fn has_open_questions(&self) -> bool {
+        !self.doubts.is_empty() || self.undecided.iter().any(|open| open.novelty != Novelty::Known)
+    }
+}

@@ -1,0 +1,153 @@
+//! Documents from grammars: valid ones that cover them, and near misses of those.
+
+mod cover;
+mod mutate;
+mod random;
+mod shrink;
+
+use serde::Serialize;
+
+pub use shrink::{declared_type, one_step_smaller, shrink};
+
+use crate::grammar::{Builder, Grammar, Routes, Sizes, Validator};
+use crate::prove::Universe;
+use crate::xml::Element;
+use cover::Target;
+use mutate::Mutator;
+
+pub const DEFAULT_COUNT: usize = 10_000;
+pub const DEFAULT_SEED: u64 = 5222;
+
+#[derive(Clone, Debug)]
+pub struct Generated {
+    pub text: String,
+    /// How it came about, in a few words.
+    pub origin: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Share {
+    pub covered: usize,
+    pub reachable: usize,
+}
+
+impl std::fmt::Display for Share {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}/{}", self.covered, self.reachable)
+    }
+}
+
+/// What the corpus holds a valid document for.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Coverage {
+    pub elements: Share,
+    pub attributes: Share,
+    pub alternatives: Share,
+    pub bounds: Share,
+}
+
+impl std::fmt::Display for Coverage {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { elements, attributes, alternatives, bounds } = self;
+        write!(
+            f,
+            "{elements} elements, {attributes} attributes, {alternatives} alternatives, {bounds} occurrence bounds"
+        )
+    }
+}
+
+pub struct Corpus {
+    pub documents: Vec<Generated>,
+    /// For each grammar.
+    pub coverage: Vec<Coverage>,
+}
+
+/// Up to `count` distinct documents; fewer only if the grammars do not have that many.
+pub fn generate(grammars: &[&Grammar], universe: &Universe, count: usize, seed: u64) -> Corpus {
+    let sizes: Vec<Sizes> =
+        grammars.iter().map(|grammar| Sizes::of(grammar, universe.xsi)).collect();
+    let builders: Vec<Builder> = grammars
+        .iter()
+        .zip(&sizes)
+        .map(|(&grammar, sizes)| Builder { grammar, pool: &grammar.pool, sizes })
+        .collect();
+    let mut validators: Vec<Validator> =
+        grammars.iter().map(|grammar| Validator::new(grammar)).collect();
+    let mut collector =
+        Collector { universe, documents: Vec::new(), seen: Default::default(), seeds: Vec::new() };
+    let mut coverage = vec![Coverage::default(); grammars.len()];
+    let mut starts = Vec::new();
+
+    for (index, builder) in builders.iter().enumerate() {
+        let room = count * 2 / 3 * (index + 1) / builders.len();
+        let (pool, start) = universe.start_of(builder.grammar);
+        let mut sizes = builder.sizes.clone();
+        sizes.extend(builder.grammar, &pool);
+        let routes = Routes::from(start, builder.grammar, &pool, &sizes);
+        let builder = Builder { pool: &pool, sizes: &sizes, ..*builder };
+        starts.push(
+            pool.branches(&start)
+                .iter()
+                .copied()
+                .filter(|&root| sizes[root].exists())
+                .collect::<Vec<_>>(),
+        );
+        for target in cover::targets(builder, &routes) {
+            let document = (collector.documents.len() < room)
+                .then(|| target.document(builder, &routes))
+                .flatten();
+            let text =
+                document.as_ref().map(|document| validators[index].write_consistent(document));
+            let is_valid =
+                text.as_ref().is_some_and(|text| validators[index].judge(text) == Some(true));
+            target.count_in(&mut coverage[index], is_valid);
+            if let Some((document, text)) = document.zip(text) {
+                let is_seed = is_valid && !matches!(target, Target::Value(..));
+                collector.add(document, text, target.origin(builder.grammar), is_seed);
+            }
+        }
+    }
+
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mutator = Mutator::new(grammars);
+    for attempt in 0..count * 4 {
+        if collector.documents.len() >= count {
+            break;
+        }
+        let index = rng.usize(..builders.len());
+        if attempt % 4 == 0 {
+            if let Some(document) = rng
+                .choice(&starts[index])
+                .and_then(|&root| random::document(builders[index], root, &mut rng))
+            {
+                let text = validators[index].write_consistent(&document);
+                collector.add(document, text, "random".into(), true);
+            }
+        } else if let Some((document, origin)) =
+            rng.choice(&collector.seeds).and_then(|seed| mutator.near_miss(seed, &mut rng))
+        {
+            let text = validators[index].write_consistent(&document);
+            collector.add(document, text, origin.into(), false);
+        }
+    }
+    Corpus { documents: collector.documents, coverage }
+}
+
+struct Collector<'a> {
+    universe: &'a Universe,
+    documents: Vec<Generated>,
+    seen: rustc_hash::FxHashSet<String>,
+    /// Valid documents with plain values, for near misses to start from.
+    seeds: Vec<Element>,
+}
+
+impl Collector<'_> {
+    fn add(&mut self, document: Element, text: String, origin: String, is_seed: bool) {
+        if self.universe.contains(&document) && self.seen.insert(text.clone()) {
+            // Every XSD takes xsi attributes, and a near miss with one would show nothing else.
+            let has_xsi = text.contains("xsi:");
+            self.seeds.extend((is_seed && !has_xsi && text.len() < 10_000).then_some(document));
+            self.documents.push(Generated { text, origin });
+        }
+    }
+}

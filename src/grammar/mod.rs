@@ -1,0 +1,228 @@
+//! The one grammar that both schema languages are lowered to.
+//!
+//! It is RELAX NG's simplified form with counted repetition, and has RELAX NG's rules for white
+//! space: between elements it is ignored, and as a whole content it matches an empty pattern too.
+//! XSD's own rules (empty content, xsi attributes, substitution) are spelt out as patterns.
+
+mod align;
+mod build;
+mod derive;
+mod diagnose;
+mod identity;
+mod mend;
+mod names;
+mod pattern;
+mod route;
+mod size;
+mod validate;
+
+use std::ops::Index;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use build::Builder;
+pub use derive::Deriver;
+pub use diagnose::{Fault, Problem};
+pub use identity::{Constraint, ConstraintKind, Path};
+pub use names::{Alphabet, FOREIGN_NS, NameClass};
+pub use pattern::{AttributeId, DataId, ElementId, Pat, Pool, Shape, Symbol};
+pub use route::Routes;
+pub use size::{Size, Sizes, Xsi};
+pub use validate::{TooComplex, Validator};
+
+use crate::datatype::Type;
+use crate::limits;
+use crate::source::{Site, SourceError};
+use crate::xml::Name;
+
+#[derive(Debug)]
+pub struct ElementDecl {
+    pub names: NameClass,
+    pub content: Pat,
+    pub site: Site,
+    pub constraints: Vec<Constraint>,
+}
+
+#[derive(Debug)]
+pub struct AttributeDecl {
+    pub names: NameClass,
+    pub value: ValueDecl,
+}
+
+#[derive(Clone, Debug)]
+pub struct ValueDecl {
+    pub datatype: Type,
+    pub default: Option<String>,
+    pub site: Site,
+}
+
+/// Something in a schema that the grammar or the prover cannot account for.
+#[derive(Clone, Debug)]
+pub struct Gap {
+    pub construct: String,
+    pub site: Site,
+}
+
+#[derive(Debug)]
+pub struct Grammar {
+    pub pool: Pool,
+    pub start: Pat,
+    pub start_site: Site,
+    /// Constructs that were left out, so that the grammar is not the whole schema.
+    pub gaps: Vec<Gap>,
+    elements: Vec<ElementDecl>,
+    attributes: Vec<AttributeDecl>,
+    data: Vec<ValueDecl>,
+    sites: FxHashMap<Pat, Site>,
+}
+
+impl Grammar {
+    pub fn new(start_site: Site) -> Self {
+        Self {
+            pool: Pool::new(),
+            start: Pat::NOT_ALLOWED,
+            start_site,
+            gaps: Vec::new(),
+            elements: Vec::new(),
+            attributes: Vec::new(),
+            data: Vec::new(),
+            sites: FxHashMap::default(),
+        }
+    }
+
+    /// Declares an element whose content is set later, which is how recursion ends.
+    pub fn declare_element(&mut self, names: NameClass, site: Site) -> ElementId {
+        self.elements.push(ElementDecl {
+            names,
+            content: Pat::NOT_ALLOWED,
+            site,
+            constraints: Vec::new(),
+        });
+        ElementId(self.elements.len() as u32 - 1)
+    }
+
+    pub fn element_mut(&mut self, id: ElementId) -> &mut ElementDecl {
+        &mut self.elements[id.0 as usize]
+    }
+
+    pub fn use_element(&mut self, id: ElementId, site: &Site) -> Pat {
+        self.leaf(Symbol::Element(id), site.clone())
+    }
+
+    pub fn attribute(&mut self, names: NameClass, value: ValueDecl) -> Pat {
+        let site = value.site.clone();
+        self.attributes.push(AttributeDecl { names, value });
+        self.leaf(Symbol::Attribute(AttributeId(self.attributes.len() as u32 - 1)), site)
+    }
+
+    pub fn data(&mut self, value: ValueDecl) -> Pat {
+        let site = value.site.clone();
+        self.data.push(value);
+        self.leaf(Symbol::Data(DataId(self.data.len() as u32 - 1)), site)
+    }
+
+    fn leaf(&mut self, symbol: Symbol, site: Site) -> Pat {
+        let leaf = self.pool.intern(Shape::Leaf(symbol, self.sites.len() as u32));
+        self.sites.insert(leaf, site);
+        leaf
+    }
+
+    /// Records where `pattern` is written, and refuses it if the grammar has outgrown its limits.
+    pub fn locate(&mut self, pattern: Pat, site: &Site) -> Result<Pat, SourceError> {
+        if self.pool.depth(pattern) > limits::PATTERN_DEPTH {
+            return Err(site.refusal(format!(
+                "a content model is longer than the limit of {} particles",
+                limits::PATTERN_DEPTH
+            )));
+        }
+        if self.pool.weight() > limits::PATTERNS {
+            return Err(site.refusal(format!(
+                "the schema has more than the limit of {} patterns",
+                limits::PATTERNS
+            )));
+        }
+        if pattern > Pat::TEXT {
+            self.sites.entry(pattern).or_insert_with(|| site.clone());
+        }
+        Ok(pattern)
+    }
+
+    pub fn site(&self, pattern: Pat) -> Option<&Site> {
+        self.sites.get(&pattern)
+    }
+
+    pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {
+        (0..self.elements.len() as u32).map(ElementId)
+    }
+
+    pub fn attribute_decls(&self) -> &[AttributeDecl] {
+        &self.attributes
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &ValueDecl> {
+        self.attributes.iter().map(|attribute| &attribute.value).chain(&self.data)
+    }
+
+    pub fn has_constraints(&self) -> bool {
+        self.elements.iter().any(|element| !element.constraints.is_empty())
+    }
+
+    /// The names that a document's root may have, wildcards aside.
+    pub fn root_names(&self) -> Vec<&Name> {
+        self.pool
+            .elements(self.start)
+            .into_iter()
+            .flat_map(|root| self[root].names.listed())
+            .collect()
+    }
+
+    /// `roots` and every element that can stand below them.
+    pub fn reachable_from(&self, roots: Vec<ElementId>) -> Vec<ElementId> {
+        let mut seen: FxHashSet<ElementId> = roots.iter().copied().collect();
+        let (mut found, mut next) = (roots, 0);
+        while let Some(&element) = found.get(next) {
+            found.extend(
+                self.pool
+                    .elements(self[element].content)
+                    .into_iter()
+                    .filter(|&child| seen.insert(child)),
+            );
+            next += 1;
+        }
+        found
+    }
+
+    pub fn reachable(&self) -> Vec<ElementId> {
+        self.reachable_from(self.pool.elements(self.start))
+    }
+
+    /// The names that `symbol` matches, if it is an element or an attribute.
+    pub fn names_of(&self, symbol: Symbol) -> Option<&NameClass> {
+        match symbol {
+            Symbol::Element(id) => Some(&self[id].names),
+            Symbol::Attribute(id) => Some(&self[id].names),
+            Symbol::Data(_) | Symbol::Text => None,
+        }
+    }
+}
+
+impl Index<ElementId> for Grammar {
+    type Output = ElementDecl;
+    fn index(&self, id: ElementId) -> &ElementDecl {
+        &self.elements[id.0 as usize]
+    }
+}
+
+impl Index<AttributeId> for Grammar {
+    type Output = AttributeDecl;
+    fn index(&self, id: AttributeId) -> &AttributeDecl {
+        &self.attributes[id.0 as usize]
+    }
+}
+
+impl Index<DataId> for Grammar {
+    type Output = ValueDecl;
+    fn index(&self, id: DataId) -> &ValueDecl {
+        &self.data[id.0 as usize]
+    }
+}

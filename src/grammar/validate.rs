@@ -1,0 +1,286 @@
+//! Validation. Each pattern that is met becomes a state with a table of its transitions.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::identity::{Place, Typing};
+use super::{AttributeId, DataId, Deriver, ElementId, Grammar, NameClass, Pat, Symbol};
+use crate::datatype::{Scope, Type};
+use crate::limits;
+use crate::xml::{self, Node};
+
+/// The document drove the schema's patterns past their limit, so there is no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "matching it against the schema takes more than the limit of {} patterns",
+    limits::PATTERNS
+)]
+pub struct TooComplex;
+
+/// The declarations that a state can take next, found by name.
+pub(super) struct Table<'g, Id> {
+    named: FxHashMap<&'g str, Vec<(&'g str, Id)>>,
+    others: Vec<(&'g NameClass, Id)>,
+}
+
+impl<'g, Id: Copy> Table<'g, Id> {
+    fn new(entries: impl Iterator<Item = (&'g NameClass, Id)>) -> Self {
+        let mut table = Self { named: FxHashMap::default(), others: Vec::new() };
+        for (names, id) in entries {
+            match names.single() {
+                Some(name) => table.named.entry(&*name.local).or_default().push((&*name.ns, id)),
+                None => table.others.push((names, id)),
+            }
+        }
+        table
+    }
+
+    pub fn matching<'t>(&'t self, ns: &'t str, local: &'t str) -> impl Iterator<Item = Id> + 't {
+        let named = self.named.get(local).into_iter().flatten().filter(move |(own, _)| *own == ns);
+        let others = self.others.iter().filter(move |(names, _)| names.matches(ns, local));
+        named.map(|&(_, id)| id).chain(others.map(|&(_, id)| id))
+    }
+}
+
+pub(super) struct State<'g> {
+    pub attributes: Table<'g, AttributeId>,
+    pub elements: Table<'g, ElementId>,
+    data: Vec<DataId>,
+}
+
+pub struct Validator<'g> {
+    pub(super) deriver: Deriver<'g>,
+    states: Vec<Option<Rc<State<'g>>>>,
+    /// For the contents met so far, whether they take anything at all, like a skipped wildcard's.
+    takes_anything: FxHashMap<Pat, bool>,
+    /// Verdicts in this document where several declarations competed for an element.
+    contested: FxHashMap<(roxmltree::NodeId, Pat), bool>,
+    /// Kept only for grammars with IDs or identity constraints.
+    pub(super) typing: Option<Typing>,
+}
+
+impl<'g> Validator<'g> {
+    pub fn new(grammar: &'g Grammar) -> Self {
+        let needs_typing =
+            grammar.has_constraints() || grammar.values().any(|value| value.datatype.has_role());
+        Self {
+            deriver: Deriver::new(grammar, limits::PATTERNS),
+            states: Vec::new(),
+            takes_anything: FxHashMap::default(),
+            contested: FxHashMap::default(),
+            typing: needs_typing.then(Typing::default),
+        }
+    }
+
+    pub fn grammar(&self) -> &'g Grammar {
+        self.deriver.grammar
+    }
+
+    pub fn accepts(&mut self, root: Node) -> Result<bool, TooComplex> {
+        let grammar = self.grammar();
+        Ok(self.matches(root)?
+            && self.typing.as_ref().is_none_or(|typing| typing.faults(grammar, root).is_empty()))
+    }
+
+    /// No verdict for text that is not well-formed.
+    pub fn judge(&mut self, document: &str) -> Option<bool> {
+        self.accepts(xml::parse(document).ok()?.root_element()).ok()
+    }
+
+    /// The verdict of the patterns alone, without IDs and identity constraints.
+    pub fn matches(&mut self, root: Node) -> Result<bool, TooComplex> {
+        if self.deriver.growth() > limits::PATTERNS / 8 {
+            *self = Self::new(self.grammar());
+        }
+        self.contested.clear();
+        if let Some(typing) = &mut self.typing {
+            *typing = Typing::default();
+        }
+        let rest = self.after_child(self.grammar().start, root);
+        if self.deriver.is_exhausted() {
+            Err(TooComplex)
+        } else {
+            Ok(self.deriver.pool.is_nullable(rest))
+        }
+    }
+
+    pub(super) fn state(&mut self, pattern: Pat) -> Rc<State<'g>> {
+        if let Some(Some(state)) = self.states.get(pattern.index()) {
+            return state.clone();
+        }
+        let (grammar, pool) = (self.grammar(), &self.deriver.pool);
+        let first =
+            if pool.has_attributes(pattern) { Vec::new() } else { pool.first_symbols(pattern) };
+        let state = Rc::new(State {
+            attributes: Table::new(
+                pool.attributes(pattern).into_iter().map(|id| (&grammar[id].names, id)),
+            ),
+            elements: Table::new(
+                first
+                    .iter()
+                    .filter_map(|symbol| symbol.element())
+                    .map(|id| (&grammar[id].names, id)),
+            ),
+            data: first.iter().filter_map(|symbol| symbol.data()).collect(),
+        });
+        // A long count passes through each of its states once, so those are not worth keeping.
+        if pattern.index() < grammar.pool.weight() + 100_000 {
+            self.states.resize(self.states.len().max(pattern.index() + 1), None);
+            self.states[pattern.index()] = Some(state.clone());
+        }
+        state
+    }
+
+    fn or_after(&mut self, so_far: Pat, pattern: Pat, symbol: Symbol) -> Pat {
+        let rest = self.deriver.derive(pattern, symbol);
+        self.deriver.pool.choice(&[so_far, rest])
+    }
+
+    /// What is left of `pattern` after `child` and all that it holds.
+    pub(super) fn after_child(&mut self, pattern: Pat, child: Node) -> Pat {
+        let state = self.state(pattern);
+        let mut candidates =
+            state.elements.matching(xml::namespace_of(child), child.tag_name().name()).peekable();
+        let mut rest = Pat::NOT_ALLOWED;
+        let mut is_contested = false;
+        while let Some(id) = candidates.next() {
+            is_contested |= candidates.peek().is_some();
+            let key = (child.id(), self.grammar()[id].content);
+            let known = if is_contested { self.contested.get(&key).copied() } else { None };
+            let fits = known.unwrap_or_else(|| self.fits(id, child));
+            if is_contested {
+                self.contested.insert(key, fits);
+            }
+            if fits {
+                rest = self.or_after(rest, pattern, Symbol::Element(id));
+            }
+        }
+        rest
+    }
+
+    /// Whether `element` has the attributes and the content that declaration `id` asks for.
+    pub fn fits(&mut self, id: ElementId, element: Node) -> bool {
+        let declaration = &self.grammar()[id];
+        if declaration.names.single().is_none() && self.takes_anything(declaration.content) {
+            return true;
+        }
+        let mut pattern = declaration.content;
+        for attribute in attributes_in_order(element) {
+            pattern = self.after_attribute(pattern, element, &attribute);
+        }
+        if let Some(typing) = &mut self.typing {
+            typing.enter(element, id, &self.deriver, pattern);
+        }
+        pattern = self.deriver.close_attributes(pattern);
+        if element.first_element_child().is_none() {
+            return self.takes_text(pattern, element);
+        }
+        for child in element.children() {
+            if pattern == Pat::NOT_ALLOWED {
+                break;
+            } else if child.is_element() {
+                pattern = self.after_child(pattern, child);
+            } else if child.is_text() && !child.text().is_none_or(xml::is_blank) {
+                pattern = self.deriver.derive(pattern, Symbol::Text);
+            }
+        }
+        self.deriver.pool.is_nullable(pattern)
+    }
+
+    pub(super) fn after_attribute(
+        &mut self,
+        pattern: Pat,
+        element: Node,
+        attribute: &roxmltree::Attribute,
+    ) -> Pat {
+        let mut rest = Pat::NOT_ALLOWED;
+        for id in self
+            .state(pattern)
+            .attributes
+            .matching(attribute.namespace().unwrap_or(""), attribute.name())
+        {
+            let value = &self.grammar()[id].value;
+            if value.datatype.accepts(attribute.value(), Scope::Element(element)) {
+                rest = self.or_after(rest, pattern, Symbol::Attribute(id));
+                if let Some(typing) = &mut self.typing {
+                    typing.record(
+                        element,
+                        Place::Attribute(xml::Name::of_attribute(attribute)),
+                        &value.datatype,
+                        attribute.value(),
+                    );
+                }
+            }
+        }
+        rest
+    }
+
+    /// Whether `pattern` takes the text of `element`, which has no child elements.
+    pub(super) fn takes_text(&mut self, pattern: Pat, element: Node) -> bool {
+        let text = xml::text_of(element);
+        for &id in &self.state(pattern).data {
+            let value = &self.grammar()[id];
+            let rest = self.deriver.derive(pattern, Symbol::Data(id));
+            if self.deriver.pool.is_nullable(rest)
+                && value.datatype.accepts(&text, Scope::Element(element))
+            {
+                if let Some(typing) = &mut self.typing {
+                    let text =
+                        value.default.as_deref().filter(|_| text.is_empty()).unwrap_or(&text);
+                    typing.record(element, Place::Content, &value.datatype, text);
+                }
+                return true;
+            }
+        }
+        let rest =
+            if xml::is_blank(&text) { pattern } else { self.deriver.derive(pattern, Symbol::Text) };
+        self.deriver.pool.is_nullable(rest)
+    }
+
+    /// Whether `content` stays itself after any attribute, any text, and any element with this content.
+    fn takes_anything(&mut self, content: Pat) -> bool {
+        if let Some(&known) = self.takes_anything.get(&content) {
+            return known;
+        }
+        let grammar = self.grammar();
+        let children = self.deriver.close_attributes(content);
+        let symbols = self.deriver.pool.symbols(content);
+        let mut loops = |symbol, pattern| {
+            let rest = self.deriver.derive(pattern, symbol);
+            rest == pattern || self.deriver.pool.group(&[Pat::TEXT, pattern]) == rest
+        };
+        let is_open = |symbol: &Symbol| match *symbol {
+            Symbol::Attribute(id) => {
+                grammar[id].names == NameClass::Any
+                    && grammar[id].value.datatype == Type::text()
+                    && loops(*symbol, content)
+            }
+            Symbol::Element(id) => {
+                grammar[id].names == NameClass::Any
+                    && grammar[id].content == content
+                    && loops(*symbol, children)
+            }
+            Symbol::Text => loops(*symbol, children),
+            Symbol::Data(_) => false,
+        };
+        let has_each_kind = symbols.len() == 3
+            && symbols.contains(&Symbol::Text)
+            && grammar.pool.attributes(content).len() == 1;
+        let takes =
+            has_each_kind && symbols.iter().all(is_open) && self.deriver.pool.is_nullable(children);
+        self.takes_anything.insert(content, takes);
+        takes
+    }
+}
+
+/// The xsi attributes come first, because xsi:type decides how the others are read.
+pub(super) fn attributes_in_order<'a>(
+    element: Node<'a>,
+) -> impl Iterator<Item = roxmltree::Attribute<'a, 'a>> {
+    let is_xsi = |attribute: &roxmltree::Attribute| attribute.namespace() == Some(xml::XSI_NS);
+    element
+        .attributes()
+        .filter(is_xsi)
+        .chain(element.attributes().filter(move |attribute| !is_xsi(attribute)))
+}

@@ -1,0 +1,187 @@
+//! Checks one LoST message: both schemas, the extension schema, and the rules.
+
+use super::errata::Selection;
+use super::poll::PollChecker;
+use super::rules::{self, Context};
+use super::{FAILURES, LOST_NS, bundle, message_names};
+use crate::diagnostic::{self, Remark, Severity};
+use crate::grammar::{TooComplex, Validator};
+use crate::input::{Message, Provenance};
+use crate::schema::{Language, Schema};
+use crate::validate::{Assessment, Checker, Verdicts, in_message, parse_body};
+use crate::xml::{self, Node, Refusal};
+
+pub struct Schemas {
+    pub relax_ng: Schema,
+    pub xsd: Schema,
+    extension: Schema,
+}
+
+impl Schemas {
+    pub fn bundled(errata: &Selection) -> Self {
+        let lower = |source, language| {
+            Schema::lower(&source, language, super::review::STEM, &[])
+                .expect("the bundled schemas are tested")
+        };
+        Self {
+            relax_ng: lower(errata.apply_to_bundled(bundle::compact_schema()), Language::RelaxNg),
+            xsd: lower(bundle::xsd(), Language::Xsd),
+            extension: lower(bundle::extension(), Language::Xsd),
+        }
+    }
+}
+
+pub struct LostChecker<'a> {
+    relax_ng: Validator<'a>,
+    xsd: Validator<'a>,
+    extension: Validator<'a>,
+    poll: PollChecker,
+    /// The codes of the rules that are switched off.
+    allowed: &'a [String],
+}
+
+impl<'a> LostChecker<'a> {
+    pub fn new(schemas: &'a Schemas, allowed: &'a [String]) -> Self {
+        let [relax_ng, xsd, extension] = [&schemas.relax_ng, &schemas.xsd, &schemas.extension]
+            .map(|schema| Validator::new(&schema.grammar));
+        Self { relax_ng, xsd, extension, poll: PollChecker::default(), allowed }
+    }
+
+    fn is_on(&self, remark: &Remark) -> bool {
+        !rules::can_be_allowed(remark.rule)
+            || !self.allowed.iter().any(|code| code == remark.rule.code)
+    }
+
+    fn assess_xml(
+        &mut self,
+        message: &Message,
+        root: Node,
+        request: Option<&Message>,
+    ) -> Result<Assessment, TooComplex> {
+        let (rng, xsd) = (self.relax_ng.accepts(root)?, self.xsd.accepts(root)?);
+        let request = request.and_then(|request| parse_body(request).ok());
+        let mut context = Context {
+            root,
+            extension: &mut self.extension,
+            request: request.as_ref().map(|tree| tree.root_element()),
+            remarks: Vec::new(),
+        };
+        rules::check_body(&mut context);
+        let mut remarks = context.remarks;
+        remarks.retain(|remark| self.is_on(remark));
+        if !rng {
+            // A rule that speaks of the same tag says more than the schema can.
+            let is_explained = |fault: &Remark| {
+                remarks.iter().any(|remark| {
+                    remark.span == fault.span && rules::explains_schema_fault(remark.rule)
+                })
+            };
+            let faults: Vec<Remark> = self
+                .relax_ng
+                .diagnose(root)
+                .iter()
+                .map(diagnostic::of_fault)
+                .filter(|fault| !is_explained(fault))
+                .collect();
+            remarks.splice(0..0, faults);
+        }
+        if rng != xsd {
+            let objection =
+                (!xsd).then(|| self.xsd.diagnose(root).first().map(diagnostic::of_fault)).flatten();
+            let place = objection
+                .as_ref()
+                .or(remarks.iter().find(|remark| remark.rule.severity == Severity::Error));
+            remarks.push(rules::disagreement(
+                place.map_or(diagnostic::tag_span(root), |remark| remark.span.clone()),
+                objection,
+            ));
+        }
+        Ok(Assessment {
+            schemas: Some(Verdicts { rng: Some(rng), xsd: Some(xsd) }),
+            remarks: in_message(remarks, message).collect(),
+        })
+    }
+}
+
+impl Checker for LostChecker<'_> {
+    fn subject(&self) -> &'static str {
+        "LoST message"
+    }
+
+    fn assess(
+        &mut self,
+        messages: &[Message],
+        index: usize,
+        provenance: Provenance,
+    ) -> Option<Assessment> {
+        let message = &messages[index];
+        let request = message.request.map(|request| &messages[request]);
+        let is_named = provenance == Provenance::Named && message.packet.is_none();
+        let mut assessment = match self.poll.assess(message, request, is_named) {
+            Some(assessment) => assessment,
+            None => {
+                let is_labelled = message
+                    .head
+                    .as_ref()
+                    .is_some_and(|head| head.media_type().as_deref() == Some(rules::MEDIA_TYPE));
+                let has_body = !xml::is_blank(message.body()) || message.failure.is_some();
+                let is_claimed = (is_named && message.head.is_none())
+                    || (has_body
+                        && (is_labelled
+                            || request.is_some_and(|request| {
+                                looks_like_lost(request.body()) && rules::is_success(message)
+                            })));
+                (is_claimed || may_be_lost(message.body())).then_some(())?;
+                let tree = parse_body(message);
+                let root = tree.as_ref().ok().map(|tree| tree.root_element());
+                (is_claimed || root.map_or_else(|| looks_like_lost(message.body()), is_lost))
+                    .then_some(())?;
+                let transport = rules::check_transport(message, root);
+                let judged = root.map(|root| self.assess_xml(message, root, request));
+                let mut assessment = match judged {
+                    Some(judged) => judged.unwrap_or_else(|too_complex| {
+                        Assessment::refusing(Refusal::Unreadable, 0, too_complex.to_string(), "")
+                    }),
+                    None => tree.err()?,
+                };
+                assessment.remarks.extend(transport);
+                assessment
+            }
+        };
+        assessment.remarks.retain(|remark| self.is_on(remark));
+        Some(assessment)
+    }
+}
+
+/// Whether the first line has markup, which even a damaged message has and prose has not.
+fn may_be_lost(text: &str) -> bool {
+    let text = text.trim_start();
+    text.starts_with('<')
+        || text
+            .lines()
+            .next()
+            .is_some_and(|line| line.starts_with("?xml") || line.contains("xmlns"))
+}
+
+fn is_lost(root: Node) -> bool {
+    let (ns, local) = (xml::namespace_of(root), root.tag_name().name());
+    // <errors> and <redirect> are common names, so those need more than the name.
+    let is_distinctive = !FAILURES.contains(&local)
+        || ns.contains("lost")
+        || (ns.is_empty() && root.has_attribute("source"));
+    ns == LOST_NS
+        || (is_distinctive && message_names().any(|name| name.eq_ignore_ascii_case(local)))
+}
+
+/// For text that could not be parsed.
+fn looks_like_lost(text: &str) -> bool {
+    let start: String = text.chars().take(2_000).collect();
+    let opens =
+        |name: &str| ["<", ":", "\n"].iter().any(|lead| start.contains(&format!("{lead}{name}")));
+    let is_schema = start.contains("/XMLSchema\"") && start.contains("targetNamespace")
+        || start.contains("relaxng.org");
+    may_be_lost(text)
+        && !is_schema
+        && message_names()
+            .any(|name| opens(name) && (!FAILURES.contains(&name) || start.contains(LOST_NS)))
+}

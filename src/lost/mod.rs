@@ -1,0 +1,30 @@
+//! All that knows LoST: the bundled schemas, the review of a draft, and the rules for messages.
+
+pub mod bundle;
+pub mod checker;
+pub mod corpus;
+pub mod errata;
+mod extension;
+mod fixes;
+mod poll;
+pub mod review;
+pub mod rules;
+pub mod specification;
+
+const LOST_NS: &str = "urn:ietf:params:xml:ns:lost1";
+const EXTENSION_NS: &str = "urn:ietf:params:xml:ns:lostPlannedChange1";
+
+/// Each request with its response.
+const EXCHANGES: [(&str, &str); 4] = [
+    ("findService", "findServiceResponse"),
+    ("listServices", "listServicesResponse"),
+    ("listServicesByLocation", "listServicesByLocationResponse"),
+    ("getServiceBoundary", "getServiceBoundaryResponse"),
+];
+
+/// The responses that can answer any request.
+const FAILURES: [&str; 2] = ["errors", "redirect"];
+
+fn message_names() -> impl Iterator<Item = &'static str> {
+    EXCHANGES.into_iter().flat_map(|(request, response)| [request, response]).chain(FAILURES)
+}

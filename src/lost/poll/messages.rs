@@ -1,0 +1,353 @@
+//! The JSON bodies of Versions, PlannedChangePoll and GetChangeSet.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use crate::audit::Description;
+use crate::datatype::{Scope, Type};
+use crate::diagnostic::{Remark, rules};
+use crate::input::{Head, Message, StartLine};
+use crate::limits;
+use crate::lost::{bundle, rules::has_zone};
+use crate::validate::{Assessment, in_message};
+use crate::words::{self, quoted};
+use crate::xml::{Position, Refusal};
+
+rules! {
+    SCHEMA: Error, "poll-schema", "draft -18, section 8",
+        "The JSON body does not fit the OpenAPI description. Members that the description does not \
+         know are ignored, as section 3 requires.";
+    TIME: Error, "poll-effective-time", "draft -18, section 8",
+        "changeSetEffective is a date and time with a required time zone, such as \
+         2027-01-01T00:00:00-05:00. Without the zone, a client cannot know when the change applies.";
+    MAJOR_VERSION: Error, "poll-major-version", "draft -18, section 3",
+        "Versions has one entry for each major version, which gives its highest minor version.";
+    MEMBER: Note, "poll-member", "draft -18, sections 3 and 8",
+        "The text says that a ChangeSet has an identifier, a date and partial locations, and the \
+         OpenAPI description requires none of them. Both readings are accepted.";
+    PARTIAL_LOCATIONS: Note, "poll-partial-locations", "draft -18, sections 3 and 8",
+        "The text makes partialLocationList a list of lists, and the OpenAPI description makes it \
+         one flat list. Both are accepted, but a peer may have implemented the other.";
+    MEDIA_TYPE_CONFLICT: Note, "poll-media-type-conflict", "draft -18, sections 1 and 8",
+        "The text defines a JSON interface, and the OpenAPI description declares application/xml. \
+         Both labels are accepted on a JSON body.";
+    MEDIA_TYPE: Warning, "poll-media-type", "draft -18, sections 1 and 8",
+        "A poll response is labelled neither as JSON nor as the description's application/xml.";
+    PARAMETER: Note, "poll-parameter", "draft -18, sections 3 and 8",
+        "The text has a client poll with its last changeSetId, and the OpenAPI description gives \
+         the poll no parameter. Polls with and without one are accepted.";
+    WRONG_CHANGE_SET: Error, "poll-change-set-id", "draft -18, section 3",
+        "GetChangeSet returns the ChangeSet that the request names.";
+}
+
+const CHANGE_SET_MEMBERS: [&str; 3] = ["changeSetId", "changeSetEffective", "partialLocationList"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Endpoint {
+    Versions,
+    Poll,
+    ChangeSet,
+}
+
+impl Endpoint {
+    const ALL: [(Self, &str, &str); 3] = [
+        (Self::Versions, "/Versions", "VersionsArray"),
+        (Self::Poll, "/PlannedChangePoll", "PlannedChangeIdList"),
+        (Self::ChangeSet, "/GetChangeSet", "ChangeSet"),
+    ];
+
+    fn of_target(target: &str) -> Option<Self> {
+        let path = target.split('?').next()?.trim_end_matches('/');
+        // Other services have a /Versions too.
+        let is_lost =
+            |endpoint| endpoint != Self::Versions || path.to_ascii_lowercase().contains("lost");
+        Self::ALL
+            .into_iter()
+            .find(|&(endpoint, own, _)| path.ends_with(own) && is_lost(endpoint))
+            .map(|(endpoint, ..)| endpoint)
+    }
+
+    fn of_body(body: &Value) -> Option<Self> {
+        let has_version = |versions: &Value| {
+            versions.as_array().is_some_and(|all| {
+                all.iter().any(|one| one.get("major").or(one.get("minor")).is_some())
+            })
+        };
+        match body {
+            _ if CHANGE_SET_MEMBERS.iter().any(|member| body.get(member).is_some()) => {
+                Some(Self::ChangeSet)
+            }
+            _ if has_version(&body["versions"]) || *body == json!({"versions": []}) => {
+                Some(Self::Versions)
+            }
+            Value::Array(ids) if ids.iter().all(Value::is_string) => Some(Self::Poll),
+            _ => None,
+        }
+    }
+}
+
+/// Compiles the description only when a JSON body turns up.
+#[derive(Default)]
+pub struct PollChecker(std::cell::OnceCell<(boon::Schemas, [boon::SchemaIndex; 3])>);
+
+/// The bundled description, with the list of lists of the text allowed beside its flat list.
+fn compile() -> Option<(boon::Schemas, [boon::SchemaIndex; 3])> {
+    let mut description = Description::parse(&bundle::openapi()).ok()?.root().value.clone();
+    let items = description
+        .pointer_mut("/components/schemas/ChangeSet/properties/partialLocationList/items")?;
+    *items = json!({"if": {"type": "array"}, "then": {"items": items}, "else": items});
+    let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+    compiler.add_resource("urn:lost:openapi", description).ok()?;
+    let compiled = Endpoint::ALL.map(|(.., name)| {
+        compiler.compile(&format!("urn:lost:openapi#/components/schemas/{name}"), &mut schemas).ok()
+    });
+    Some((schemas, [compiled[0]?, compiled[1]?, compiled[2]?]))
+}
+
+impl PollChecker {
+    /// None if `message` is not one of the poll interface's. `insists` when the user named it.
+    pub fn assess(
+        &self,
+        message: &Message,
+        request: Option<&Message>,
+        insists: bool,
+    ) -> Option<Assessment> {
+        let target = request.and_then(|request| match &request.head.as_ref()?.start {
+            StartLine::Request { target, .. } => Some(target.as_str()),
+            StartLine::Response { .. } => None,
+        });
+        let (text, asked) = (message.body(), target.and_then(Endpoint::of_target));
+        let is_success = matches!(
+            message.head,
+            None | Some(Head { start: StartLine::Response { status: 200..300 }, .. })
+        );
+        (is_success && (asked.is_some() || text.trim_start().starts_with(['{', '['])))
+            .then_some(())?;
+        let is_ours = insists
+            || asked.is_some()
+            || text.trim_start().starts_with('{')
+                && ["\"changeSetEffective\"", "\"partialLocationList\"", "\"major\""]
+                    .iter()
+                    .any(|member| text.contains(member));
+        let body = match parse(message) {
+            Ok(body) => body,
+            Err(assessment) => return is_ours.then_some(assessment),
+        };
+        // A list of strings could answer any request.
+        let by_shape = Endpoint::of_body(&body)
+            .filter(|&endpoint| endpoint != Endpoint::Poll || target.is_none());
+        let fallback = if body.is_array() {
+            Some(Endpoint::Poll)
+        } else {
+            body.get("versions").map(|_| Endpoint::Versions)
+        };
+        let Some(endpoint) = asked.or(by_shape).or(fallback.filter(|_| insists)) else {
+            let help = "expected a list of changeSetIds, an object with `versions`, or a ChangeSet with `changeSetId`";
+            let remarks = vec![SCHEMA.at(
+                0..0,
+                "this JSON is none of the poll interface's three bodies",
+                help,
+            )];
+            return insists.then(|| Assessment {
+                schemas: None,
+                remarks: in_message(remarks, message).collect(),
+            });
+        };
+        let mut remarks = self.against_description(endpoint, &body, text);
+        match endpoint {
+            Endpoint::Versions => remarks.extend(versions(&body, text)),
+            Endpoint::ChangeSet => remarks.extend(change_set(&body, text, target)),
+            Endpoint::Poll => {}
+        }
+        let mut remarks: Vec<Remark> = in_message(remarks, message).collect();
+        remarks.extend(message.head.iter().flat_map(|head| transport(head, endpoint, target)));
+        Some(Assessment { schemas: None, remarks })
+    }
+
+    fn against_description(&self, endpoint: Endpoint, body: &Value, text: &str) -> Vec<Remark> {
+        let (schemas, indices) =
+            self.0.get_or_init(|| compile().expect("the bundled description is tested"));
+        let mut errors: Vec<_> =
+            schemas.validate(body, indices[endpoint as usize]).err().into_iter().collect();
+        let mut remarks = Vec::new();
+        while let Some(error) = errors.pop().filter(|_| remarks.len() < MOST_LOCATED) {
+            if error.causes.is_empty() {
+                let pointer = error.instance_location.to_string();
+                let called = if pointer.is_empty() { "the body" } else { &pointer };
+                remarks.push(match &error.kind {
+                    boon::ErrorKind::Required { want } => SCHEMA.at(
+                        span_of(text, &pointer),
+                        format!(
+                            "{called} lacks {}",
+                            words::and(want.iter().map(|name| format!("`{name}`")))
+                        ),
+                        "add what is missing",
+                    ),
+                    boon::ErrorKind::Type { got, want } => SCHEMA.at(
+                        span_of(text, &pointer),
+                        format!("{called} has the type {got}"),
+                        format!("expected the type {}", words::or(want.iter())),
+                    ),
+                    other => SCHEMA.at(
+                        span_of(text, &pointer),
+                        format!("{called}: {other}"),
+                        "see the OpenAPI description",
+                    ),
+                });
+            }
+            errors.extend(error.causes.into_iter().rev());
+        }
+        remarks
+    }
+}
+
+/// Each one costs a pass over the body.
+const MOST_LOCATED: usize = 20;
+
+fn parse(message: &Message) -> Result<Value, Assessment> {
+    let (text, start) = (message.body(), message.body_start);
+    match &message.failure {
+        Some((refusal, why)) => Err(Assessment::refusing(*refusal, start, why, "")),
+        None if text.len() > limits::JSON_BYTES => Err(Assessment::refusing(
+            Refusal::Unreadable,
+            start,
+            limits::too_large(limits::JSON_BYTES),
+            "",
+        )),
+        None => serde_json::from_str(text).map_err(|error| {
+            let at =
+                start + Position { line: error.line(), column: error.column() }.offset_in(text);
+            match error.to_string().split(" at line ").next().unwrap_or("") {
+                "recursion limit exceeded" => Assessment::refusing(
+                    Refusal::Unreadable,
+                    at,
+                    "it is nested deeper than the limit of 128",
+                    "",
+                ),
+                why => Assessment::refusing(
+                    Refusal::Faulty,
+                    at,
+                    format!("it is not JSON: {why}"),
+                    "the poll interface speaks JSON",
+                ),
+            }
+        }),
+    }
+}
+
+/// Where the value at `pointer` is written.
+fn span_of(text: &str, pointer: &str) -> Range<usize> {
+    let member = |json: &'_ str, key: &str| -> Option<Range<usize>> {
+        let raw: &RawValue = match key.parse::<usize>() {
+            Ok(index) if json.starts_with('[') => {
+                serde_json::from_str::<Vec<&RawValue>>(json).ok()?.get(index).copied()?
+            }
+            _ => {
+                serde_json::from_str::<BTreeMap<String, &RawValue>>(json).ok()?.get(key).copied()?
+            }
+        };
+        let start = raw.get().as_ptr() as usize - text.as_ptr() as usize;
+        Some(start..start + raw.get().len())
+    };
+    let whole = text.len() - text.trim_start().len()..text.len();
+    pointer
+        .split('/')
+        .skip(1)
+        .fold(whole, |span, key| member(&text[span.clone()], key).unwrap_or(span))
+}
+
+fn versions(body: &Value, text: &str) -> Vec<Remark> {
+    let mut seen = BTreeSet::new();
+    let majors = body["versions"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .enumerate()
+        .filter_map(|(index, version)| Some((index, version["major"].as_i64()?)));
+    let repeated = majors.filter(|&(_, major)| !seen.insert(major)).take(MOST_LOCATED);
+    repeated
+        .map(|(index, major)| {
+            MAJOR_VERSION.at(
+                span_of(text, &format!("/versions/{index}")),
+                format!("major version {major} is listed twice"),
+                "keep only the entry with its highest minor version",
+            )
+        })
+        .collect()
+}
+
+fn parameter(target: Option<&str>) -> Option<String> {
+    let value =
+        target?.split_once('?')?.1.split('&').find_map(|pair| pair.strip_prefix("changeSetId="))?;
+    Some(percent_encoding::percent_decode_str(value).decode_utf8_lossy().into())
+}
+
+fn change_set(body: &Value, text: &str, target: Option<&str>) -> Vec<Remark> {
+    let mut remarks = Vec::new();
+    if let Some(time) = body["changeSetEffective"].as_str() {
+        let span = span_of(text, "/changeSetEffective");
+        if !Type::named("dateTime").accepts(&time.to_ascii_uppercase(), Scope::Bare) {
+            remarks.push(TIME.at(
+                span,
+                format!("changeSetEffective is {}, which is not a date and time", quoted(time)),
+                "write it like 2027-01-01T00:00:00Z",
+            ));
+        } else if !has_zone(&time.to_ascii_uppercase()) {
+            remarks.push(TIME.at(
+                span,
+                "changeSetEffective has no time zone",
+                "add Z for UTC, or an offset such as -05:00",
+            ));
+        }
+    }
+    let absent: Vec<String> = CHANGE_SET_MEMBERS
+        .iter()
+        .filter(|member| body.get(member).is_none())
+        .map(|member| format!("`{member}`"))
+        .collect();
+    if body.is_object() && !absent.is_empty() {
+        remarks.push(MEMBER.at(
+            span_of(text, ""),
+            format!("the ChangeSet has no {}", words::or(absent)),
+            "the draft's text expects all three members, though its OpenAPI description does not",
+        ));
+    }
+    if let Some(first) = body["partialLocationList"].get(0) {
+        let (shape, side, other) = if first.is_array() {
+            ("a list of lists", "text", "OpenAPI description")
+        } else {
+            ("a flat list", "OpenAPI description", "text")
+        };
+        remarks.push(PARTIAL_LOCATIONS.at(
+            span_of(text, "/partialLocationList"),
+            format!("partialLocationList is {shape}, as in the draft's {side} but not its {other}"),
+            "agree on the form with your peers",
+        ));
+    }
+    if let (Some(asked), Some(given)) = (parameter(target), body["changeSetId"].as_str())
+        && asked != given
+        && asked.replace('+', " ") != given
+    {
+        remarks.push(WRONG_CHANGE_SET.at(
+            span_of(text, "/changeSetId"),
+            format!("the request asked for the ChangeSet {}", quoted(&asked)),
+            "return that one",
+        ));
+    }
+    remarks
+}
+
+fn transport(head: &Head, endpoint: Endpoint, target: Option<&str>) -> Vec<Remark> {
+    let span = head.all("Content-Type").next().map_or(head.start_span(), |(_, span)| span);
+    let media_type = match head.media_type().as_deref() {
+        Some("application/json") => MEDIA_TYPE_CONFLICT.at(span, "application/json follows the draft's text; its OpenAPI description says application/xml", "keep it: the body is JSON"),
+        Some("application/xml") => MEDIA_TYPE_CONFLICT.at(span, "application/xml follows the draft's OpenAPI description; its text says JSON", "application/json is what the body is"),
+        _ => MEDIA_TYPE.at(span, "this JSON body is not labelled as JSON", "send Content-Type: application/json"),
+    };
+    let with_id = (endpoint == Endpoint::Poll && parameter(target).is_some())
+        .then(|| PARAMETER.at(head.start_span(), "the poll carried a changeSetId, as in the draft's text; its OpenAPI description has no such parameter", "agree on the parameter with your peers"));
+    std::iter::once(media_type).chain(with_id).collect()
+}

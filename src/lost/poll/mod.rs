@@ -1,0 +1,7 @@
+//! The poll interface: the audit of its description, and the checks on its messages.
+
+mod description;
+mod messages;
+
+pub use description::audit;
+pub use messages::{PollChecker, RULES};

@@ -1,0 +1,184 @@
+//! The extension's elements, <asOf> and <revalidateAfter>.
+
+use super::{Context, attribute, children, has_zone, name};
+use crate::datatype::Scope;
+use crate::diagnostic::{self, Remark, attribute_span, rules, tag_span, text_span};
+use crate::generate::declared_type;
+use crate::lost::EXTENSION_NS;
+use crate::words::{self, quoted};
+use crate::xml::{self, Name, Node};
+
+rules! {
+    NAMESPACE: Error, "extension-namespace", "draft -18, section 7",
+        "<asOf> and <revalidateAfter> are in the namespace urn:ietf:params:xml:ns:lostPlannedChange1. \
+         In LoST's own namespace they make a message invalid, and in another they are ignored.";
+    SCHEMA: Error, "extension-schema", "draft -18, section 7",
+        "The element does not fit the extension schema. <asOf> holds an xs:dateTime, and \
+         <revalidateAfter> an xs:dateTime or NO-EXPIRATION.";
+    PLACE: Error, "extension-place", "draft -18, sections 4, 5 and 7",
+        "<asOf> stands once in <findService> or <findServiceResponse>, and <revalidateAfter> once in \
+         <locationValidation>. Anywhere else a peer will not look for them.";
+    ZONE: Error, "as-of-time-zone", "draft -18, section 4",
+        "The time in <asOf> has a required time zone.";
+    LOOSE_ZONE: Note, "revalidate-after-time-zone", "draft -18, section 5",
+        "The draft does not require a time zone in <revalidateAfter>, but without one the client \
+         has to guess the server's.";
+    NO_CACHE: Error, "as-of-no-cache", "draft -18, section 4",
+        "In a response with <asOf>, every mapping MUST have expires=\"NO-CACHE\", so that a mapping \
+         for another time is never used to route a call.";
+    OBSOLETE: Warning, "extension-obsolete", "draft -18, sections 3 to 5",
+        "The form comes from an earlier revision of the draft. <plannedChange> gave way to <asOf> and \
+         the poll interface, and <ttl>, <validUntil> and <expires> to <revalidateAfter>.";
+}
+
+const ELEMENTS: [(&str, &[&str]); 2] = [
+    ("asOf", &["findService", "findServiceResponse"]),
+    ("revalidateAfter", &["locationValidation"]),
+];
+
+/// The extension's own namespace, or one that was plainly meant to be it.
+fn is_meant(ns: &str, parent: Node) -> bool {
+    ns == EXTENSION_NS
+        || ns.is_empty()
+        || ns == xml::namespace_of(parent)
+        || ns.to_ascii_lowercase().contains("plannedchange")
+}
+
+/// The <asOf> of a request or a response, even if its namespace is wrong.
+pub fn as_of(root: Node<'_>) -> Option<Node<'_>> {
+    xml::child_elements(root)
+        .find(|&child| name(child) == "asOf" && is_meant(xml::namespace_of(child), root))
+}
+
+/// Checks the extension's elements among the children of a LoST element.
+pub fn check(context: &mut Context, parent: Node) {
+    let mut seen = [false; ELEMENTS.len()];
+    for child in xml::child_elements(parent) {
+        let ns = xml::namespace_of(child);
+        let replacement = match name(child) {
+            "plannedChange" | "invalidAsOf" => {
+                Some("send <asOf> in <findService>, and poll for planned changes")
+            }
+            "ttl" | "validUntil" | "expires" => {
+                Some("put <revalidateAfter> in <locationValidation>")
+            }
+            "uriNotStored" => Some("remove it: the poll interface has replaced stored URIs"),
+            _ => None,
+        };
+        match (ELEMENTS.iter().position(|(own, _)| *own == name(child)), replacement) {
+            (None, None) if ns != EXTENSION_NS => {}
+            _ if !is_meant(ns, parent) => {}
+            (Some(index), _) => check_element(
+                context,
+                child,
+                parent,
+                index,
+                std::mem::replace(&mut seen[index], true),
+            ),
+            (None, Some(help)) if !ns.is_empty() || name(child) != "expires" => {
+                context.report(
+                    &OBSOLETE,
+                    tag_span(child),
+                    format!("<{}> is from an earlier revision of the draft", name(child)),
+                    help,
+                );
+            }
+            (None, Some(_)) => {}
+            (None, None) => {
+                let help = words::nearest(name(child), ELEMENTS.map(|(own, _)| own))
+                    .map_or("it defines only <asOf> and <revalidateAfter>".into(), |meant| {
+                        format!("did you mean <{meant}>?")
+                    });
+                context.report(
+                    &SCHEMA,
+                    tag_span(child),
+                    format!("the extension has no element <{}>", name(child)),
+                    help,
+                );
+            }
+        }
+    }
+    if name(parent) == "findServiceResponse" && as_of(parent).is_some() {
+        for mapping in children(parent, "mapping").filter(|&mapping| {
+            attribute(mapping, "expires").is_some_and(|expires| expires != "NO-CACHE")
+        }) {
+            context.report(
+                &NO_CACHE,
+                attribute_span(mapping, "expires"),
+                "this mapping can be cached, but the response is <asOf> another time",
+                "write expires=\"NO-CACHE\"",
+            );
+        }
+    }
+}
+
+fn check_element(
+    context: &mut Context,
+    element: Node,
+    parent: Node,
+    index: usize,
+    is_repeated: bool,
+) {
+    let (local, parents) = ELEMENTS[index];
+    let ns = xml::namespace_of(element);
+    if ns != EXTENSION_NS {
+        let found = if ns.is_empty() {
+            "no namespace".into()
+        } else if ns == xml::namespace_of(parent) {
+            "LoST's own namespace".into()
+        } else {
+            format!("the namespace {}", quoted(ns))
+        };
+        context.report(
+            &NAMESPACE,
+            tag_span(element),
+            format!("<{local}> is in {found}, not the extension's"),
+            format!("write <{local} xmlns=\"{EXTENSION_NS}\">"),
+        );
+    }
+    if !parents.contains(&name(parent)) {
+        let help = format!(
+            "move it into {}",
+            words::or(parents.iter().map(|parent| format!("<{parent}>")))
+        );
+        context.report(
+            &PLACE,
+            tag_span(element),
+            format!("<{local}> cannot stand in <{}>", name(parent)),
+            help,
+        );
+    } else if is_repeated {
+        context.report(
+            &PLACE,
+            tag_span(element),
+            format!("<{}> has a second <{local}>", name(parent)),
+            "keep one",
+        );
+    }
+
+    let text = xml::text_of(element);
+    let datatype =
+        declared_type(context.extension.grammar(), &Name::new(EXTENSION_NS, local), None);
+    if ns == EXTENSION_NS && context.extension.accepts(element) == Ok(false) {
+        let faults = context.extension.diagnose(element);
+        faults.iter().map(diagnostic::of_fault).for_each(
+            |Remark { span, message, help, .. }| context.report(&SCHEMA, span, message, help),
+        );
+    } else if let Some(datatype) = datatype.filter(|datatype| !datatype.accepts(&text, Scope::Bare))
+    {
+        context.report(
+            &SCHEMA,
+            text_span(element),
+            format!("{} is not a valid value for <{local}>", quoted(&text)),
+            datatype.advice(&text),
+        );
+    } else if !has_zone(&text) && xml::trim(&text) != "NO-EXPIRATION" {
+        let rule = if local == "asOf" { &ZONE } else { &LOOSE_ZONE };
+        context.report(
+            rule,
+            text_span(element),
+            format!("<{local}> has no time zone"),
+            "add Z for UTC, or an offset such as -05:00",
+        );
+    }
+}

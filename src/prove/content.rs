@@ -1,0 +1,182 @@
+//! The content phase: a plain value, or a sequence of children and text.
+
+use super::cause::Event;
+use super::explore::{DOCUMENT, Explorer, Phase, Piece, StateId, Step};
+use super::product::{Declarations, Patterns, distinct, is_alive};
+use super::reduce::Reduction;
+use crate::grammar::{Gap, Pat, Size, Symbol};
+use crate::side::{Pair, Side};
+use crate::xml::{Literal, Name};
+
+impl Explorer<'_> {
+    pub(super) fn read_content(&mut self, state: StateId) {
+        let (node, mut phase, patterns) = (
+            self.states[state].node,
+            self.states[state].phase,
+            self.states[state].patterns.clone(),
+        );
+        let mut is_shared = false;
+        if phase == Phase::Content {
+            is_shared = self.read_value(state, &patterns);
+            phase = Phase::Leading;
+        }
+        let mut elements = Pair::new(|side| self.product.next_elements(side, &patterns[side]));
+        match self.product.reduce(&patterns) {
+            Some(Reduction::Shorter(shorter)) => {
+                return self.advance(state, Step::Silent, Size::default(), phase, shorter);
+            }
+            Some(Reduction::Block(block)) => {
+                Side::BOTH
+                    .into_iter()
+                    .for_each(|side| elements[side].retain(|id| block[side].contains(id)));
+                let without = self.product.map(&patterns, |deriver, side, pattern| {
+                    deriver.replace(pattern, &|symbol| {
+                        symbol
+                            .element()
+                            .filter(|id| block[side].contains(id))
+                            .map(|_| Pat::NOT_ALLOWED)
+                    })
+                });
+                is_shared |=
+                    self.take(state, Event::NoMoreOf(&block), Size::default(), phase, without);
+            }
+            None if node == DOCUMENT => {}
+            None => {
+                self.read_text(state, phase, &patterns);
+                if phase == Phase::Children {
+                    let ended = self.product.ended(&patterns);
+                    is_shared |= self.take(state, Event::End, Size::default(), Phase::Done, ended);
+                }
+            }
+        }
+        is_shared |= self.read_children(state, &patterns, &elements);
+        if !is_shared && node != DOCUMENT {
+            self.nodes[node].dead_ends.push(state);
+        }
+    }
+
+    /// True if some string is the whole content on both sides.
+    fn read_value(&mut self, state: StateId, patterns: &Patterns) -> bool {
+        let own = Pair::new(|side| {
+            patterns[side]
+                .iter()
+                .map(|&pattern| self.product.derivers[side].text_type(pattern))
+                .collect::<Vec<_>>()
+        });
+        let types = distinct(own.iter().flatten());
+        let partition = self.product.partition(&types);
+        let node = self.states[state].node;
+        if !partition.is_complete {
+            let construct = format!(
+                "the values of <{}>: {}",
+                self.nodes[node].name,
+                crate::words::list(&types, "against", 2)
+            );
+            self.gaps.push(Gap { construct, site: self.site(node) });
+        }
+        let grammars = self.product.grammars;
+        let values = Pair::new(|side| {
+            let first = patterns[side]
+                .iter()
+                .flat_map(|&pattern| self.product.derivers[side].pool.first_symbols(pattern));
+            first.filter_map(Symbol::data).map(|id| &grammars[side][id]).collect::<Vec<_>>()
+        });
+        let mut is_shared = false;
+        for class in &partition.classes {
+            let accepts = |datatype| {
+                types
+                    .iter()
+                    .zip(&class.accepted)
+                    .any(|(known, &accepted)| accepted && known == datatype)
+            };
+            let ended = Pair::new(|side| {
+                own[side]
+                    .iter()
+                    .map(|datatype| if accepts(datatype) { Pat::EMPTY } else { Pat::NOT_ALLOWED })
+                    .collect()
+            });
+            is_shared |= self.take(
+                state,
+                Event::Value(&class.sample),
+                Size::of_text(&class.sample),
+                Phase::Done,
+                ended,
+            );
+        }
+        if is_shared {
+            self.compare_meanings(&values);
+            self.compare_defaults(&values);
+        }
+        is_shared
+    }
+
+    fn read_text(&mut self, state: StateId, phase: Phase, patterns: &Patterns) {
+        let text = Literal::from("text");
+        let rest =
+            self.product.map(patterns, |deriver, _, pattern| deriver.derive(pattern, Symbol::Text));
+        match rest.only(|side| is_alive(side)) {
+            // Text with no element after it is a value, and those have been compared.
+            Some(survivor) if phase == Phase::Leading => {
+                let elements = self.product.next_elements(survivor, &rest[survivor]);
+                if let Some((id, rests)) =
+                    self.product.cheapest(survivor, &rest[survivor], &elements)
+                    && let Some(name) = self.product.grammars[survivor][id].names.example()
+                {
+                    let pieces = vec![Piece::Text(text.clone()), Piece::Smallest(name, id)];
+                    self.part(
+                        state,
+                        survivor,
+                        Event::Text(&text),
+                        pieces,
+                        Size::TEXT + self.product.sizes[survivor].element(id),
+                        rests,
+                    );
+                }
+            }
+            _ if rest == *patterns => {}
+            _ => drop(self.take(state, Event::Text(&text), Size::TEXT, phase, rest)),
+        }
+    }
+
+    /// True if both sides can take a child of some name.
+    fn read_children(
+        &mut self,
+        state: StateId,
+        patterns: &Patterns,
+        elements: &Declarations,
+    ) -> bool {
+        let mut is_shared = false;
+        for (name, competing) in self.child_names(state, elements) {
+            match competing.only(|side| !side.is_empty()) {
+                Some(survivor) => {
+                    if let Some((id, rests)) =
+                        self.product.cheapest(survivor, &patterns[survivor], &competing[survivor])
+                    {
+                        self.part(
+                            state,
+                            survivor,
+                            Event::Child(&name, id),
+                            vec![Piece::Smallest(name.clone(), id)],
+                            self.product.sizes[survivor].element(id),
+                            rests,
+                        );
+                    }
+                }
+                None => {
+                    is_shared = true;
+                    let child = self.node_for(&name, competing);
+                    self.await_child(state, name, child);
+                }
+            }
+        }
+        is_shared
+    }
+
+    fn child_names(&self, state: StateId, elements: &Declarations) -> Vec<(Name, Declarations)> {
+        let mut names = self.product.children(elements);
+        if self.states[state].node == DOCUMENT {
+            names.retain(|(name, _)| self.product.universe.has_root(name));
+        }
+        names
+    }
+}

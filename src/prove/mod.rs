@@ -1,0 +1,119 @@
+//! Decides inclusion between two grammars, in both directions.
+//!
+//! A *node* is a set of declarations from each side that compete for one element. Its *states*
+//! are what is left of all their patterns after some attributes and children. Its *outcomes* are
+//! the subsets that one element can satisfy on both sides at once, and those are the letters that
+//! its parents read. A step that leaves only one side alive is a difference. `docs/proof.md`
+//! says what this does and does not establish.
+
+mod attributes;
+mod bridge;
+mod cause;
+mod content;
+mod explore;
+mod meaning;
+mod product;
+mod reduce;
+mod trace;
+mod witness;
+
+pub use cause::{Cause, Kind};
+pub use trace::Tracer;
+
+use crate::datatype::Sample;
+use crate::grammar::{Gap, Grammar, Pat, Pool, Size, Xsi};
+use crate::side::Pair;
+use crate::xml::{Element, Name};
+
+/// The documents that a comparison is about.
+#[derive(Clone, Debug, Default)]
+pub struct Universe {
+    /// Local or `{namespace}local` names; empty for any root.
+    pub roots: Vec<String>,
+    pub xsi: Xsi,
+}
+
+impl Universe {
+    pub fn has_root(&self, name: &Name) -> bool {
+        self.roots.is_empty() || self.roots.iter().any(|root| Self::names(root, name))
+    }
+
+    pub fn names(root: &str, name: &Name) -> bool {
+        *root == *name.local || root == name.expanded()
+    }
+
+    /// The start pattern with only these roots, in a copy of the grammar's pool.
+    pub fn start_of(&self, grammar: &Grammar) -> (Pool, Pat) {
+        let mut pool = grammar.pool.clone();
+        let start = pool.choice(&self.roots_of(grammar));
+        (pool, start)
+    }
+
+    fn roots_of(&self, grammar: &Grammar) -> Vec<Pat> {
+        let is_root = |leaf: &&Pat| {
+            let names = grammar.pool.symbol(**leaf).and_then(|symbol| grammar.names_of(symbol));
+            self.roots.is_empty()
+                || names
+                    .is_some_and(|names| names.listed().into_iter().any(|name| self.has_root(name)))
+        };
+        grammar.pool.branches(&grammar.start).iter().filter(is_root).copied().collect()
+    }
+
+    pub fn contains(&self, document: &Element) -> bool {
+        let is_admitted =
+            |element: &&Element| element.attributes.iter().all(|(name, _)| self.xsi.admits(name));
+        self.has_root(&document.name)
+            && (self.xsi == Xsi::Counted || document.descendants().iter().all(is_admitted))
+    }
+}
+
+pub struct Difference {
+    pub cause: Cause,
+    pub size: Size,
+    pub witness: Element,
+    /// Whether it was found by stepping over another difference. Only then can the witness fail.
+    pub is_behind_another: bool,
+    /// Documents that differ from the witness only at the cause. Both sides may accept them.
+    pub neighbours: Vec<Element>,
+}
+
+pub struct Proof {
+    pub differences: Vec<Difference>,
+    /// With none of these, there is no difference but the ones listed.
+    pub gaps: Vec<Gap>,
+}
+
+pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
+    let mut explorer = explore::Explorer::new(grammars, universe);
+    explorer.run();
+    let mut differences = explorer.differences();
+    if !differences.is_empty() {
+        explorer.bridge();
+        let known: rustc_hash::FxHashSet<String> =
+            differences.iter().map(|difference| difference.cause.case()).collect();
+        let hidden = explorer
+            .differences()
+            .into_iter()
+            .filter(|difference| !known.contains(&difference.cause.case()));
+        differences
+            .extend(hidden.map(|difference| Difference { is_behind_another: true, ..difference }));
+    }
+    let mut gaps: Vec<Gap> =
+        grammars.iter().flat_map(|grammar| grammar.gaps.clone()).chain(explorer.gaps).collect();
+    for value in grammars
+        .iter()
+        .flat_map(|grammar| grammar.values())
+        .filter(|value| matches!(value.datatype.sample(), Sample::Unknown))
+    {
+        gaps.push(Gap {
+            construct: format!("whether any string is {}", value.datatype),
+            site: value.site.clone(),
+        });
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    gaps.retain(|gap| seen.insert((gap.construct.clone(), gap.site.to_string())));
+    Proof { differences, gaps }
+}
+
+#[cfg(test)]
+mod tests;

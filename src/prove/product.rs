@@ -1,0 +1,286 @@
+//! Steps both grammars at once.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Universe;
+use crate::datatype::{self, Partition, Type};
+use crate::grammar::{
+    Alphabet, AttributeId, Builder, Deriver, ElementId, Grammar, NameClass, Pat, Size, Sizes,
+    Symbol,
+};
+use crate::side::{Pair, Side};
+use crate::xml::Name;
+
+/// Patterns that a proof may add on each side.
+const MOST_GROWTH: usize = 2_500_000;
+
+/// For each competing declaration, what is left of its pattern. One that nothing can complete is
+/// always `NOT_ALLOWED`.
+pub type Patterns = Pair<Vec<Pat>>;
+pub type Declarations = Pair<Vec<ElementId>>;
+
+pub fn is_alive(patterns: &[Pat]) -> bool {
+    patterns.iter().any(|&pattern| pattern != Pat::NOT_ALLOWED)
+}
+
+/// One place in the fixed order in which attributes are read.
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub name: Name,
+    /// Whether the name stands for any number of unmentioned ones.
+    pub is_stand_in: bool,
+    pub matching: Pair<Vec<AttributeId>>,
+    /// The declarations that can match nothing in a later slot.
+    spent: Pair<Vec<AttributeId>>,
+}
+
+pub struct Product<'g> {
+    pub grammars: Pair<&'g Grammar>,
+    pub derivers: Pair<Deriver<'g>>,
+    pub sizes: Pair<Sizes>,
+    pub universe: &'g Universe,
+    pub has_constraints: bool,
+    partitions: FxHashMap<Vec<Type>, Rc<Partition>>,
+}
+
+impl<'g> Product<'g> {
+    pub fn new(grammars: Pair<&'g Grammar>, universe: &'g Universe) -> Self {
+        let derivers = Pair::new(|side| Deriver::new(grammars[side], MOST_GROWTH));
+        Self {
+            grammars,
+            derivers,
+            sizes: Pair::new(|side| Sizes::of(grammars[side], universe.xsi)),
+            universe,
+            has_constraints: grammars.iter().any(|grammar| grammar.has_constraints()),
+            partitions: FxHashMap::default(),
+        }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.derivers.iter().any(Deriver::is_exhausted)
+    }
+
+    pub fn builder(&self, side: Side) -> Builder<'_> {
+        Builder {
+            grammar: self.grammars[side],
+            pool: &self.derivers[side].pool,
+            sizes: &self.sizes[side],
+        }
+    }
+
+    pub fn size(&mut self, side: Side, pattern: Pat) -> Size {
+        self.sizes[side].extend(self.grammars[side], &self.derivers[side].pool);
+        self.sizes[side][pattern]
+    }
+
+    pub fn map_side(
+        &mut self,
+        side: Side,
+        patterns: &[Pat],
+        mut step: impl FnMut(&mut Deriver, Pat) -> Pat,
+    ) -> Vec<Pat> {
+        let step = |&pattern: &Pat| {
+            let rest = step(&mut self.derivers[side], pattern);
+            if self.size(side, rest).exists() { rest } else { Pat::NOT_ALLOWED }
+        };
+        patterns.iter().map(step).collect()
+    }
+
+    pub fn map(
+        &mut self,
+        patterns: &Patterns,
+        mut step: impl FnMut(&mut Deriver, Side, Pat) -> Pat,
+    ) -> Patterns {
+        Pair::new(|side| {
+            self.map_side(side, &patterns[side], |deriver, pattern| step(deriver, side, pattern))
+        })
+    }
+
+    pub fn after(&mut self, side: Side, patterns: &[Pat], symbol: Symbol) -> Vec<Pat> {
+        self.map_side(side, patterns, |deriver, pattern| deriver.derive(pattern, symbol))
+    }
+
+    pub fn start(&mut self) -> Patterns {
+        self.map(&Pair::new(|side| vec![self.grammars[side].start]), |_, _, start| start)
+    }
+
+    pub fn contents(&mut self, declarations: &Declarations) -> Patterns {
+        let contents = Pair::new(|side| {
+            declarations[side].iter().map(|&id| self.grammars[side][id].content).collect()
+        });
+        self.map(&contents, |_, _, content| content)
+    }
+
+    pub fn after_child(&mut self, patterns: &Patterns, matched: &Declarations) -> Patterns {
+        self.map(patterns, |deriver, side, pattern| {
+            deriver.derive_any(pattern, matched[side].iter().copied().map(Symbol::Element))
+        })
+    }
+
+    /// `EMPTY` for the patterns that may end here.
+    pub fn ended(&mut self, patterns: &Patterns) -> Patterns {
+        self.map(patterns, |deriver, _, pattern| {
+            if deriver.pool.is_nullable(pattern) { Pat::EMPTY } else { Pat::NOT_ALLOWED }
+        })
+    }
+
+    /// The elements that can come next and leave something that can be completed.
+    pub fn next_elements(&mut self, side: Side, patterns: &[Pat]) -> Vec<ElementId> {
+        let pool = &self.derivers[side].pool;
+        let mut elements: Vec<ElementId> = patterns
+            .iter()
+            .flat_map(|&pattern| pool.first_symbols(pattern))
+            .filter_map(Symbol::element)
+            .collect();
+        elements.sort_unstable();
+        elements.dedup();
+        elements.retain(|&id| {
+            self.sizes[side].element(id).exists()
+                && is_alive(&self.after(side, patterns, Symbol::Element(id)))
+        });
+        elements
+    }
+
+    /// The one of `elements` that leads to the smallest content, and what is left after it.
+    pub fn cheapest(
+        &mut self,
+        side: Side,
+        patterns: &[Pat],
+        elements: &[ElementId],
+    ) -> Option<(ElementId, Vec<Pat>)> {
+        let options = elements.iter().map(|&id| {
+            let rests = self.after(side, patterns, Symbol::Element(id));
+            let least = rests.iter().map(|&rest| self.size(side, rest)).min().unwrap_or(Size::NONE);
+            (self.sizes[side].element(id) + least, id, rests)
+        });
+        options.min().map(|(_, id, rests)| (id, rests))
+    }
+
+    /// Every name that `elements` mention or leave open, with those that compete for it.
+    pub fn children(&self, elements: &Declarations) -> Vec<(Name, Declarations)> {
+        let classes =
+            |side: Side| elements[side].iter().map(move |&id| (id, &self.grammars[side][id].names));
+        let alphabet =
+            Alphabet::of(Side::BOTH.into_iter().flat_map(classes).map(|(_, class)| class));
+        let mut by_name: BTreeMap<Name, Declarations> =
+            alphabet.all().map(|name| (name, Declarations::default())).collect();
+        for side in Side::BOTH {
+            for (id, class) in classes(side) {
+                match class.single().and_then(|name| by_name.get_mut(name)) {
+                    Some(competing) => competing[side].push(id),
+                    None => by_name
+                        .iter_mut()
+                        .filter(|(name, _)| class.contains(name))
+                        .for_each(|(_, competing)| competing[side].push(id)),
+                }
+            }
+        }
+        by_name.into_iter().filter(|(_, competing)| !competing.both(Vec::is_empty)).collect()
+    }
+
+    /// xsi first, because xsi:type picks the rest; then as written, which keeps linked attributes together.
+    pub fn slots(&self, contents: &Patterns) -> Vec<Slot> {
+        let mut declared = Pair::new(|side| {
+            contents[side]
+                .iter()
+                .flat_map(|&content| self.derivers[side].pool.attributes(content))
+                .collect::<Vec<_>>()
+        });
+        for side in Side::BOTH {
+            let mut seen = FxHashSet::default();
+            declared[side].retain(|&id| seen.insert(id));
+        }
+        let classes = || {
+            Side::BOTH.into_iter().flat_map(|side| {
+                declared[side].iter().map(move |&id| &self.grammars[side][id].names)
+            })
+        };
+        let alphabet = Alphabet::of(classes());
+        let mut seen = FxHashSet::default();
+        let written = classes()
+            .flat_map(|class| class.listed())
+            .chain(&alphabet.mentioned)
+            .filter(|&name| seen.insert(name));
+        let stand_ins =
+            alphabet.open_namespaces().into_iter().filter_map(|ns| alphabet.stand_ins(ns).next());
+        let mut names: Vec<Name> = written
+            .cloned()
+            .chain(stand_ins)
+            .filter(|name| self.universe.xsi.admits(name))
+            .collect();
+        names.sort_by_key(|name| !name.is_xsi());
+        let slot = |(index, name): (usize, &Name)| {
+            let matching = Pair::new(|side| {
+                declared[side]
+                    .iter()
+                    .copied()
+                    .filter(|&id| self.grammars[side][id].names.contains(name))
+                    .collect::<Vec<_>>()
+            });
+            let is_spent = |class: &NameClass| {
+                class.single().is_some()
+                    || !names[index + 1..].iter().any(|later| class.contains(later))
+            };
+            let spent = Pair::new(|side| {
+                matching[side]
+                    .iter()
+                    .copied()
+                    .filter(|&id| is_spent(&self.grammars[side][id].names))
+                    .collect()
+            });
+            Slot {
+                name: name.clone(),
+                is_stand_in: !alphabet.mentioned.contains(name),
+                matching,
+                spent,
+            }
+        };
+        names.iter().enumerate().map(slot).collect()
+    }
+
+    /// What is left when `slot` is over.
+    pub fn past_slot(&mut self, patterns: &Patterns, slot: &Slot) -> Patterns {
+        self.map(patterns, |deriver, side, pattern| match slot.spent[side].as_slice() {
+            [] => pattern,
+            spent => deriver.replace_attributes(pattern, &|symbol| {
+                symbol.attribute().filter(|id| spent.contains(id)).map(|_| Pat::NOT_ALLOWED)
+            }),
+        })
+    }
+
+    /// What is left after an attribute of `slot` whose value the types that pass `accepts` take.
+    pub fn after_attribute(
+        &mut self,
+        patterns: &Patterns,
+        slot: &Slot,
+        accepts: impl Fn(&Type) -> bool,
+    ) -> Patterns {
+        self.map(patterns, |deriver, side, pattern| {
+            let grammar = deriver.grammar;
+            deriver.derive_any(
+                pattern,
+                slot.matching[side]
+                    .iter()
+                    .copied()
+                    .filter(|&id| accepts(&grammar[id].value.datatype))
+                    .map(Symbol::Attribute),
+            )
+        })
+    }
+
+    pub fn partition(&mut self, types: &[Type]) -> Rc<Partition> {
+        if let Some(known) = self.partitions.get(types) {
+            return known.clone();
+        }
+        self.partitions.entry(types.to_vec()).or_insert(datatype::partition(types).into()).clone()
+    }
+}
+
+/// `types` without repeats, in order.
+pub fn distinct<'t>(types: impl IntoIterator<Item = &'t Type>) -> Vec<Type> {
+    let mut seen = FxHashSet::default();
+    types.into_iter().filter(|datatype| seen.insert(*datatype)).cloned().collect()
+}

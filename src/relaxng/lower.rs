@@ -1,0 +1,344 @@
+//! Resolves definitions and lowers the syntax tree to the grammar.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rustc_hash::FxHashMap;
+
+use super::ast::{Component, Join, Kind, Pattern, Wrap};
+use super::restrictions::{self, Lowered, Part};
+use super::values::{self, Typer};
+use crate::datatype::{Scope, Type};
+use crate::grammar::{ElementId, Grammar, Pat, Symbol, ValueDecl};
+use crate::limits;
+use crate::source::{Site, SourceError};
+
+type Lower<T = Lowered> = Result<T, SourceError>;
+
+/// The number of an enclosing `grammar`, if there is one.
+type Within = Option<usize>;
+
+pub fn lower(schema: &Pattern) -> Lower<Grammar> {
+    let start_site = match &schema.kind {
+        Kind::Grammar(components) => components
+            .iter()
+            .find(|component| component.name.is_none())
+            .map_or(&schema.site, |start| &start.site),
+        _ => &schema.site,
+    };
+    let mut lowering = Lowering {
+        grammar: Grammar::new(start_site.clone()),
+        scopes: Vec::new(),
+        definitions: Vec::new(),
+        pending: VecDeque::new(),
+        breaches: FxHashMap::default(),
+        phase: Phase::Reachable,
+        depth: 0,
+    };
+    use Part::*;
+    let start = lowering.pattern(schema, None)?.forbid(
+        &[Attribute, Data, Text, List, Group, Interleave, OneOrMore, Empty],
+        "the start",
+        start_site,
+    );
+    lowering.fill_elements()?;
+    lowering.phase = Phase::Unreachable;
+    let mut next = 0;
+    while next < lowering.definitions.len() {
+        lowering.definition(next)?;
+        lowering.fill_elements()?;
+        next += 1;
+    }
+    let Lowering { mut grammar, mut breaches, .. } = lowering;
+    grammar.start = start.pattern;
+    match start
+        .breach
+        .or_else(|| grammar.reachable().iter().find_map(|element| breaches.remove(element)))
+    {
+        Some(breach) => Err(breach),
+        None => Ok(grammar),
+    }
+}
+
+/// Definitions that nothing reaches are lowered too, but may refer to themselves.
+#[derive(PartialEq)]
+enum Phase {
+    Reachable,
+    Unreachable,
+}
+
+enum Progress {
+    Waiting,
+    Running,
+    Done(Lowered),
+}
+
+struct Definition<'a> {
+    components: Vec<&'a Component>,
+    scope: usize,
+    progress: Progress,
+}
+
+struct GrammarScope<'a> {
+    definitions: BTreeMap<Option<&'a str>, usize>,
+    parent: Within,
+}
+
+struct Lowering<'a> {
+    grammar: Grammar,
+    scopes: Vec<GrammarScope<'a>>,
+    definitions: Vec<Definition<'a>>,
+    pending: VecDeque<(ElementId, &'a Pattern, Within)>,
+    breaches: FxHashMap<ElementId, SourceError>,
+    phase: Phase,
+    depth: usize,
+}
+
+impl<'a> Lowering<'a> {
+    fn fill_elements(&mut self) -> Lower<()> {
+        while let Some((id, content, within)) = self.pending.pop_front() {
+            let site = self.grammar[id].site.clone();
+            let content = self.pattern(content, within)?.forbid(
+                &[Part::UnrepeatedWildcardAttribute, Part::GroupedData],
+                "an element",
+                &site,
+            );
+            self.grammar.element_mut(id).content = self.without_roles(content.pattern);
+            self.breaches.extend(content.breach.map(|breach| (id, breach)));
+        }
+        Ok(())
+    }
+
+    /// RELAX NG's compatibility rules check IDs in attributes only.
+    fn without_roles(&mut self, content: Pat) -> Pat {
+        let has_role = |grammar: &Grammar, symbol: Symbol| {
+            symbol.data().is_some_and(|id| grammar[id].datatype.has_role())
+        };
+        if !self
+            .grammar
+            .pool
+            .symbols(content)
+            .into_iter()
+            .any(|symbol| has_role(&self.grammar, symbol))
+        {
+            return content;
+        }
+        if let Some(id) = self.grammar.pool.symbol(content).and_then(Symbol::data) {
+            let value = self.grammar[id].clone();
+            return self
+                .grammar
+                .data(ValueDecl { datatype: value.datatype.without_role(), ..value });
+        }
+        let parts: Vec<Pat> = self
+            .grammar
+            .pool
+            .shape(content)
+            .parts()
+            .into_iter()
+            .map(|part| self.without_roles(part))
+            .collect();
+        self.grammar.pool.rebuild(content, &parts)
+    }
+
+    fn pattern(&mut self, pattern: &'a Pattern, within: Within) -> Lower {
+        self.depth += 1;
+        if self.depth > limits::REFERENCE_DEPTH {
+            return Err(pattern.site.refusal(format!(
+                "definitions are nested deeper than the limit of {}",
+                limits::REFERENCE_DEPTH
+            )));
+        }
+        let lowered = self.kind(pattern, within)?;
+        self.depth -= 1;
+        self.grammar.locate(lowered.pattern, &pattern.site)?;
+        Ok(lowered)
+    }
+
+    fn kind(&mut self, pattern: &'a Pattern, within: Within) -> Lower {
+        let site = &pattern.site;
+        Ok(match &pattern.kind {
+            Kind::Empty => Lowered::leaf(Pat::EMPTY, Part::Empty),
+            Kind::Text => Lowered::leaf(Pat::TEXT, Part::Text),
+            Kind::NotAllowed => Lowered::NOT_ALLOWED,
+            Kind::Element(names, content) => {
+                restrictions::check_names(names, site)?;
+                let id = self.grammar.declare_element(names.clone(), site.clone());
+                self.pending.push_back((id, content, within));
+                Lowered::leaf(self.grammar.use_element(id, site), Part::Element)
+            }
+            Kind::Attribute(names, content) => {
+                restrictions::check_attribute_names(names, site)?;
+                let value = self.pattern(content, within)?.forbid(
+                    &[Part::Attribute, Part::Element, Part::GroupedData],
+                    "an attribute",
+                    site,
+                );
+                if value.pattern == Pat::NOT_ALLOWED {
+                    return Ok(value);
+                }
+                let datatype = Typer::run(&self.grammar, site, |typer| typer.whole(value.pattern))?;
+                let default = pattern.default.clone().or_else(|| content.default.clone());
+                let attribute = self
+                    .grammar
+                    .attribute(names.clone(), ValueDecl { datatype, default, site: site.clone() });
+                value
+                    .sealed_in(attribute, Part::Attribute)
+                    .with(Part::UnrepeatedWildcardAttribute, names.is_wildcard())
+            }
+            Kind::Join(join, members) => {
+                let members = members
+                    .iter()
+                    .map(|member| self.pattern(member, within))
+                    .collect::<Lower<_>>()?;
+                Lowered::joined(&mut self.grammar, *join, members, site)
+            }
+            Kind::Wrap(wrap, body) => {
+                let body = self.pattern(body, within)?;
+                self.wrap(*wrap, body, site)?
+            }
+            Kind::Ref(name) => self.reference(name, within, site)?,
+            Kind::ParentRef(name) => {
+                self.reference(name, within.and_then(|scope| self.scopes[scope].parent), site)?
+            }
+            Kind::Grammar(components) => self.nested_grammar(components, within, site)?,
+            Kind::Value(datatype, literal) => {
+                let only = values::resolve(datatype, &[], site)?
+                    .only(&literal.text, Scope::Literal(literal));
+                let only = only.ok_or_else(|| {
+                    site.fault(format!(
+                        "\"{}\" is not a value of `{}`",
+                        literal.text, datatype.name
+                    ))
+                })?;
+                Lowered::leaf(self.data(only, site), Part::Data)
+            }
+            Kind::Data { datatype, params, except } => {
+                use Part::*;
+                let mut datatype = values::resolve(datatype, params, site)?;
+                let excluded = except
+                    .as_ref()
+                    .map_or(Ok(Lowered::NOT_ALLOWED), |except| self.pattern(except, within))?;
+                let excluded = excluded.forbid(
+                    &[Attribute, Element, Text, List, Group, Interleave, OneOrMore, Empty],
+                    "an exception",
+                    site,
+                );
+                if excluded.pattern != Pat::NOT_ALLOWED {
+                    datatype = datatype.except(Typer::run(&self.grammar, site, |typer| {
+                        typer.whole(excluded.pattern)
+                    })?);
+                }
+                excluded.sealed_in(self.data(datatype, site), Data)
+            }
+        })
+    }
+
+    fn data(&mut self, datatype: Type, site: &Site) -> Pat {
+        self.grammar.data(ValueDecl { datatype, default: None, site: site.clone() })
+    }
+
+    fn wrap(&mut self, wrap: Wrap, body: Lowered, site: &Site) -> Lower {
+        let (inner, pool) = (body.pattern, &mut self.grammar.pool);
+        Ok(match wrap {
+            Wrap::OneOrMore => body.repeated(pool.repeat(inner, 1, None), site),
+            Wrap::ZeroOrMore => {
+                body.repeated(pool.repeat(inner, 0, None), site).with(Part::Empty, true)
+            }
+            Wrap::Optional => Lowered::joined(
+                &mut self.grammar,
+                Join::Choice,
+                vec![body, Lowered::leaf(Pat::EMPTY, Part::Empty)],
+                site,
+            ),
+            Wrap::Mixed => Lowered::joined(
+                &mut self.grammar,
+                Join::Interleave,
+                vec![body, Lowered::leaf(Pat::TEXT, Part::Text)],
+                site,
+            ),
+            Wrap::List if inner == Pat::NOT_ALLOWED => body,
+            Wrap::List => {
+                let body = body.forbid(
+                    &[Part::List, Part::Element, Part::Attribute, Part::Text, Part::Interleave],
+                    "a list",
+                    site,
+                );
+                let list = Typer::run(&self.grammar, site, |typer| typer.list(inner))?;
+                body.sealed_in(self.data(list, site), Part::List)
+            }
+        })
+    }
+
+    fn nested_grammar(
+        &mut self,
+        components: &'a [Component],
+        parent: Within,
+        site: &Site,
+    ) -> Lower {
+        let mut definitions = BTreeMap::new();
+        for component in components {
+            let index = *definitions.entry(component.name.as_deref()).or_insert_with(|| {
+                self.definitions.push(Definition {
+                    components: Vec::new(),
+                    scope: self.scopes.len(),
+                    progress: Progress::Waiting,
+                });
+                self.definitions.len() - 1
+            });
+            let earlier = &mut self.definitions[index].components;
+            let conflicts = |other: &&Component| {
+                other.combine.is_some() == component.combine.is_some()
+                    && (other.combine.is_none() || other.combine != component.combine)
+            };
+            if earlier.iter().any(conflicts) {
+                let name = component.name.as_deref().unwrap_or("start");
+                return Err(component
+                    .site
+                    .fault(format!("`{name}` is defined twice, without one way to combine them")));
+            }
+            earlier.push(component);
+        }
+        let start = definitions
+            .get(&None)
+            .copied()
+            .ok_or_else(|| site.fault("the grammar has no start"))?;
+        self.scopes.push(GrammarScope { definitions, parent });
+        self.definition(start)
+    }
+
+    fn reference(&mut self, name: &'a str, within: Within, site: &Site) -> Lower {
+        let index =
+            within.and_then(|scope| self.scopes[scope].definitions.get(&Some(name)).copied());
+        let mut lowered =
+            self.definition(index.ok_or_else(|| site.fault(format!("`{name}` is not defined")))?)?;
+        if let Some(Symbol::Element(id)) = self.grammar.pool.symbol(lowered.pattern) {
+            lowered.pattern = self.grammar.use_element(id, site);
+        }
+        Ok(lowered)
+    }
+
+    fn definition(&mut self, index: usize) -> Lower {
+        let definition = &mut self.definitions[index];
+        let (components, scope) = (definition.components.clone(), definition.scope);
+        match &definition.progress {
+            Progress::Done(lowered) => return Ok(lowered.clone()),
+            Progress::Running if self.phase == Phase::Unreachable => {
+                return Ok(Lowered::NOT_ALLOWED);
+            }
+            Progress::Running => {
+                return Err(components[0]
+                    .site
+                    .fault("this definition refers to itself with no element between"));
+            }
+            Progress::Waiting => definition.progress = Progress::Running,
+        }
+        let members = components
+            .iter()
+            .map(|component| self.pattern(&component.pattern, Some(scope)))
+            .collect::<Lower<_>>()?;
+        let join =
+            components.iter().find_map(|component| component.combine).unwrap_or(Join::Choice);
+        let lowered = Lowered::joined(&mut self.grammar, join, members, &components[0].site);
+        self.definitions[index].progress = Progress::Done(lowered.clone());
+        Ok(lowered)
+    }
+}

@@ -1,0 +1,34 @@
+//! RELAX NG, in both syntaxes: read into one syntax tree, checked, and lowered to the grammar.
+
+mod ast;
+mod compact;
+mod lower;
+mod restrictions;
+mod values;
+mod write;
+mod xml_syntax;
+
+use std::sync::Arc;
+
+use crate::grammar::Grammar;
+use crate::source::{Includes, SchemaFile, Source, SourceError};
+
+pub const RELAX_NG_NS: &str = "http://relaxng.org/ns/structure/1.0";
+
+/// The grammar, and copies of its files. A compact schema also gets `stem.rng`, a translation.
+pub fn compile(
+    source: &Arc<Source>,
+    stem: &str,
+) -> Result<(Grammar, Vec<SchemaFile>), SourceError> {
+    let is_compact = ast::is_compact(source);
+    let xml_name = format!("{stem}.rng");
+    let includes =
+        Includes::new(source, &if is_compact { format!("{stem}.rnc") } else { xml_name.clone() });
+    let mut loader = ast::Loader::new(includes);
+    let pattern = loader.read(source, "")?;
+    let grammar = lower::lower(&pattern)?;
+    if is_compact {
+        loader.includes.supply(&Source::new(&xml_name, &write::to_xml(&pattern)), &xml_name);
+    }
+    Ok((grammar, loader.includes.files()))
+}

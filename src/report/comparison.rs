@@ -1,0 +1,317 @@
+//! The outline of a report on two schemas.
+
+use super::outline::{Block, Column, Outline, Tone};
+use crate::engine::{Ballot, EngineName};
+use crate::finding::{Assurance, CorpusRun, Example, Finding, Fix, Kind, Novelty, Report, Verdict};
+use crate::side::Side;
+use crate::words::{self, capitalised, count};
+
+const MOST_LINES: usize = 6;
+const LONGEST_PATCH: usize = 30;
+const LONGEST_WITNESS: usize = 120;
+
+pub fn summary(report: &Report) -> String {
+    let counts = Kind::ALL.map(|kind| (report.of_kind(kind).count(), kind));
+    let mut parts: Vec<String> = counts
+        .iter()
+        .filter(|(number, _)| *number > 0)
+        .map(|(number, kind)| count(*number, kind.noun()))
+        .collect();
+    parts.extend(
+        (!report.undecided.is_empty()).then(|| count(report.undecided.len(), "undecided point")),
+    );
+    parts.extend(
+        (!report.doubts.is_empty())
+            .then(|| count(report.doubts.len(), "possible fault") + " in lostcheck"),
+    );
+    let verdict = match report.verdict() {
+        Verdict::Equivalent => "Equivalent, by proof",
+        Verdict::Different => "Different",
+        Verdict::Undecided => "Undecided",
+    };
+    let novelties: Vec<Novelty> = report
+        .findings
+        .iter()
+        .map(|finding| finding.novelty)
+        .filter(|&novelty| novelty != Novelty::Unknown)
+        .collect();
+    let new = novelties.iter().filter(|&&novelty| novelty == Novelty::New).count();
+    let baseline = if novelties.is_empty() {
+        String::new()
+    } else {
+        format!("; {new} new, {} in the baseline", novelties.len() - new)
+    };
+    format!(
+        "{verdict}: {}{baseline}.",
+        if parts.is_empty() { "no findings".into() } else { parts.join(", ") }
+    )
+}
+
+/// The direction of the difference in words, which is the answer on backward compatibility.
+pub fn direction(report: &Report) -> Vec<String> {
+    let sentence = |side: Side| {
+        let (this, other) = (report.subjects[side].label, report.subjects[side.other()].label);
+        capitalised(&match report.includes_other(side) {
+            Some(true) => format!("{this} accepts everything that {other} does."),
+            Some(false) => format!("{this} rejects some documents that {other} accepts."),
+            None => format!("it is not known whether {this} accepts all that {other} does."),
+        })
+    };
+    [Side::Candidate, Side::Reference].map(sentence).into()
+}
+
+pub fn outline(report: &Report) -> Outline {
+    let origins = Side::BOTH.map(|side| {
+        format!("{}: {}", capitalised(report.subjects[side].label), report.subjects[side].origin)
+    });
+    let completeness = match (report.corpus.is_some(), report.is_complete(), report.verdict()) {
+        (false, ..) => "The schemas were not compared, because one of them does not compile.",
+        (_, true, Verdict::Different) => {
+            "The list of differences is complete: the schemas are proved to agree on everything else."
+        }
+        (_, true, _) => "The schemas are proved to accept the same documents.",
+        (_, false, _) => "There may be other differences, for the reasons given below.",
+    };
+    let mut blocks = vec![
+        Block::List(origins.into()),
+        Block::Paragraph(
+            [direction(report).join(" "), completeness.into()]
+                [usize::from(report.corpus.is_none())..]
+                .join(" "),
+        ),
+    ];
+    blocks.extend((!report.findings.is_empty()).then(|| matrix(report)));
+    open_points(report, &mut blocks);
+    let mut number = 0;
+    for kind in Kind::ALL.into_iter().filter(|&kind| report.of_kind(kind).next().is_some()) {
+        blocks.push(Block::Section(capitalised(kind.noun()) + "s"));
+        blocks.extend((kind == Kind::EngineQuirk).then(|| Block::Paragraph("Here validators disagree about one and the same schema. These are not faults of either schema, and never fail a run.".into())));
+        for finding in report.of_kind(kind) {
+            number += 1;
+            entry(report, finding, number, &mut blocks);
+        }
+    }
+    if !report.gone.is_empty() {
+        blocks.extend([
+            Block::Section("Gone since the baseline".into()),
+            Block::List(
+                report.gone.iter().map(|gone| format!("{}: {}", gone.id, gone.title)).collect(),
+            ),
+        ]);
+    }
+    method(report, &mut blocks);
+    let tone = match report.verdict() {
+        _ if report.findings.iter().any(Finding::fails) => Tone::Bad,
+        Verdict::Equivalent => Tone::Good,
+        _ => Tone::Open,
+    };
+    Outline {
+        title: format!(
+            "{} against {}",
+            report.subjects.candidate.origin, report.subjects.reference.origin
+        ),
+        summary: summary(report),
+        tone,
+        blocks,
+    }
+}
+
+fn matrix(report: &Report) -> Block {
+    let has_voted = |side: Side, engine| {
+        report
+            .findings
+            .iter()
+            .flat_map(|finding| &finding.examples)
+            .any(|example| example.ballots[side].of(engine).is_some())
+    };
+    let columns: Vec<(Side, EngineName)> = Side::BOTH
+        .into_iter()
+        .flat_map(|side| EngineName::ALL.map(|engine| (side, engine)))
+        .filter(|&(side, engine)| has_voted(side, engine))
+        .collect();
+    let head = columns
+        .iter()
+        .map(|(side, engine)| format!("{engine} on {}", report.subjects[*side].label));
+    let row = |(index, finding): (usize, &Finding)| {
+        let example = finding.examples.first()?;
+        let cells = columns
+            .iter()
+            .map(|&(side, engine)| example.ballots[side].of(engine).map_or("–", verb).to_owned());
+        Some((Some(index + 1), std::iter::once(finding.id.clone()).chain(cells).collect()))
+    };
+    let ordered = Kind::ALL.into_iter().flat_map(|kind| report.of_kind(kind));
+    Block::Table {
+        head: std::iter::once("Finding".into()).chain(head).collect(),
+        rows: ordered.enumerate().filter_map(row).collect(),
+    }
+}
+
+fn verb(accepts: bool) -> &'static str {
+    if accepts { "accepts" } else { "rejects" }
+}
+
+/// Such as "accepted by lostcheck and Jing; rejected by libxml2".
+fn votes(ballot: Ballot) -> String {
+    let party = |(verdict, word): (bool, &str)| {
+        let engines: Vec<EngineName> = EngineName::ALL
+            .into_iter()
+            .filter(|&engine| ballot.of(engine) == Some(verdict))
+            .collect();
+        (!engines.is_empty()).then(|| format!("{word} by {}", words::and(engines)))
+    };
+    [(true, "accepted"), (false, "rejected")]
+        .into_iter()
+        .filter_map(party)
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
+pub fn verdicts(report: &Report, example: &Example) -> Vec<String> {
+    let sides = Side::BOTH.into_iter().filter(|&side| example.ballots[side] != Ballot::default());
+    sides
+        .map(|side| {
+            format!("Under {}: {}.", report.subjects[side].label, votes(example.ballots[side]))
+        })
+        .collect()
+}
+
+fn document(caption: String, text: &str) -> Block {
+    let code = Block::Code { caption: caption.clone(), language: "xml", text: text.into() };
+    match text.lines().count() {
+        lines if lines > LONGEST_WITNESS => Block::Lengthy(
+            format!("{caption}: {lines} lines, which --out writes to a file."),
+            code.into(),
+        ),
+        _ => code,
+    }
+}
+
+fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Block>) {
+    let novelty = match finding.novelty {
+        Novelty::Unknown => "",
+        Novelty::New => " (new)",
+        Novelty::Known => " (in the baseline)",
+    };
+    blocks.push(Block::Entry {
+        number,
+        title: finding.title.clone(),
+        id: format!("{}{novelty}", finding.id),
+    });
+    blocks.extend(finding.notes.iter().cloned().map(Block::Paragraph));
+    for example in &finding.examples {
+        let caption = finding.accepted_by.map_or("Example".into(), |side| {
+            format!("Witness, which only {} accepts", report.subjects[side].label)
+        });
+        blocks
+            .extend([document(caption, &example.document), Block::List(verdicts(report, example))]);
+    }
+    let changes = finding.diff.iter().map(|diff| {
+        diff.lines()
+            .skip(2)
+            .filter(|line| !line.starts_with("@@"))
+            .flat_map(|line| [line, "\n"])
+            .collect()
+    });
+    blocks.extend(changes.map(|text| Block::Code {
+        caption: "From the nearest document that both accept".into(),
+        language: "diff",
+        text,
+    }));
+    let column = |side: Option<Side>| {
+        let mut own = finding.sites.iter().filter(|site| site.side == side);
+        let citations: Vec<_> = own.by_ref().take(MOST_LINES).cloned().collect();
+        let heading = side
+            .filter(|_| finding.kind != Kind::SchemaError)
+            .map_or("The text".into(), |side| capitalised(report.subjects[side].label));
+        (!citations.is_empty()).then(|| Column { heading, citations, omitted: own.count() })
+    };
+    let columns: Vec<Column> = [Some(Side::Reference), Some(Side::Candidate), None]
+        .into_iter()
+        .filter_map(column)
+        .collect();
+    blocks.extend((!columns.is_empty()).then_some(Block::Lines(columns)));
+    blocks.extend(finding.fix.iter().flat_map(fix));
+}
+
+fn fix(fix: &Fix) -> Vec<Block> {
+    match fix {
+        Fix::Impossible { summary } => vec![Block::Paragraph(summary.clone())],
+        Fix::Patch { name, summary, assurance, diff } => {
+            let caption = match assurance {
+                Assurance::Proved => "Patch, proved to remove this finding and add none",
+                Assurance::Tested => {
+                    "XSD 1.1 patch, tested on the corpus with an XSD 1.1 validator, not proved"
+                }
+                Assurance::Rechecked => "Patch, seen to remove this finding and add none",
+            };
+            let code =
+                Block::Code { caption: caption.into(), language: "diff", text: diff.clone() };
+            let lines = diff.lines().count();
+            let patch = if lines > LONGEST_PATCH {
+                Block::Lengthy(
+                    format!("{caption}: {lines} lines, which --out writes to {name}.patch."),
+                    code.into(),
+                )
+            } else {
+                code
+            };
+            vec![Block::Paragraph(format!("Proposed fix: {summary}")), patch]
+        }
+    }
+}
+
+fn open_points(report: &Report, blocks: &mut Vec<Block>) {
+    if !report.doubts.is_empty() {
+        blocks.push(Block::Section("Possible faults in lostcheck".into()));
+    }
+    for doubt in &report.doubts {
+        blocks.extend([
+            Block::Paragraph(doubt.title.clone()),
+            document("Example".into(), &doubt.example.document),
+            Block::List(verdicts(report, &doubt.example)),
+        ]);
+    }
+    if !report.undecided.is_empty() {
+        let points = report
+            .undecided
+            .iter()
+            .map(|open| format!("{}:{}: {}.", open.site.file, open.site.line, open.construct));
+        blocks.extend([Block::Section("Undecided".into()), Block::List(points.collect())]);
+    }
+}
+
+fn method(report: &Report, blocks: &mut Vec<Block>) {
+    let present = report.engines.iter().filter_map(|engine| {
+        Some(format!("{} {}", engine.name, engine.version.as_ref()?).replace(" JDK", " of JDK"))
+    });
+    let mut points = vec![format!("Validators: {}.", words::and(present))];
+    points.extend(report.engines.iter().flat_map(|engine| {
+        let state =
+            if engine.version.is_some() { "gave no verdicts, or not all" } else { "did not run" };
+        engine.problems.iter().map(move |problem| format!("{} {state}: {problem}.", engine.name))
+    }));
+    points.extend(report.corpus.iter().flat_map(|corpus| corpus_points(report, corpus)));
+    points.extend(report.notes.iter().cloned());
+    blocks.extend([Block::Section("How this was checked".into()), Block::List(points)]);
+}
+
+fn corpus_points(report: &Report, corpus: &CorpusRun) -> Vec<String> {
+    let curated =
+        if corpus.curated > 0 { format!(" and {} curated", corpus.curated) } else { String::new() };
+    let mut points = vec![format!(
+        "Corpus: {} generated (seed {}){curated} documents; the schemas disagree on {}.",
+        corpus.generated, corpus.seed, corpus.disagreements
+    )];
+    points.extend(Side::BOTH.map(|side| {
+        format!("Coverage of {}: {}.", report.subjects[side].label, corpus.coverage[side])
+    }));
+    points.extend(corpus.extension.map(|run| {
+        format!(
+            "Extension schema: {} picked out of messages and {} generated; {} are valid.",
+            count(run.picked, "element"),
+            run.generated,
+            run.valid
+        )
+    }));
+    points
+}

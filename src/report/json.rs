@@ -1,0 +1,110 @@
+//! The JSON contract. Members may be added; none may be removed or change its meaning.
+
+use serde_json::{Map, Value, json};
+
+use super::{comparison, validation};
+use crate::engine::EngineName;
+use crate::finding::{Example, Finding, Kind, Novelty, Report};
+use crate::side::Pair;
+use crate::validate::Run;
+
+const FORMAT: u64 = 1;
+
+fn engines(example: &Example) -> Value {
+    let verdicts =
+        EngineName::ALL.map(|engine| (engine, Pair::new(|side| example.ballots[side].of(engine))));
+    let voted = verdicts.into_iter().filter(|(_, verdicts)| !verdicts.both(Option::is_none));
+    voted
+        .map(|(engine, verdicts)| (engine.id().to_owned(), json!(verdicts)))
+        .collect::<Map<_, _>>()
+        .into()
+}
+
+fn example(example: &Example) -> Value {
+    json!({"document": example.document, "engines": engines(example)})
+}
+
+fn finding(finding: &Finding) -> Value {
+    let mut object = json!({"id": finding.id, "kind": finding.kind, "title": finding.title});
+    if let (Some(side), Some(witness)) = (finding.accepted_by, finding.examples.first()) {
+        object["accepted_by"] = json!(side);
+        object["witness"] = json!(witness.document);
+        object["diff"] = json!(finding.diff);
+    }
+    object["sites"] = json!(finding.sites);
+    object["engines"] = finding.examples.first().map_or(json!({}), engines);
+    object["notes"] = json!(finding.notes);
+    object["cases"] = json!(finding.cases);
+    if finding.kind == Kind::EngineQuirk {
+        object["examples"] = finding.examples.iter().map(example).collect();
+    }
+    if let Some(fix) = &finding.fix {
+        object["fix"] = json!(fix);
+    }
+    if finding.novelty != Novelty::Unknown {
+        object["baseline"] = json!(finding.novelty);
+    }
+    object
+}
+
+pub fn of_comparison(report: &Report) -> String {
+    let schemas = Pair::new(
+        |side| json!({"origin": report.subjects[side].origin, "language": report.subjects[side].language.name(), "accepts_all_of_other": report.includes_other(side)}),
+    );
+    let doubts: Vec<Value> = report.doubts.iter().map(|doubt| json!({"title": doubt.title, "document": doubt.example.document, "engines": engines(&doubt.example)})).collect();
+    let report = json!({
+        "format": FORMAT,
+        "verdict": report.verdict(),
+        "summary": comparison::summary(report),
+        "complete": report.is_complete(),
+        "direction": comparison::direction(report),
+        "schemas": schemas,
+        "findings": report.findings.iter().map(finding).collect::<Vec<_>>(),
+        "undecided": report.undecided,
+        "possible_faults": doubts,
+        "gone": report.gone,
+        "engines": report.engines,
+        "corpus": report.corpus,
+        "notes": report.notes,
+    });
+    format!("{report:#}\n")
+}
+
+pub fn of_validation(run: &Run) -> String {
+    #[derive(serde::Serialize)]
+    struct Sourced<'a> {
+        source: &'a str,
+        #[serde(flatten)]
+        message: &'a crate::validate::Message,
+    }
+    #[derive(serde::Serialize)]
+    struct Validation<'a> {
+        format: u64,
+        messages: Vec<Sourced<'a>>,
+        notices: Vec<Value>,
+        totals: crate::validate::Tally,
+        summary: String,
+    }
+    let messages = run
+        .files
+        .iter()
+        .flat_map(|file| {
+            file.messages.iter().map(|message| Sourced { source: &file.source, message })
+        })
+        .collect();
+    let notices = run
+        .files
+        .iter()
+        .flat_map(|file| {
+            file.notices.iter().map(|notice| json!({"source": file.source, "message": notice}))
+        })
+        .collect();
+    let report = Validation {
+        format: FORMAT,
+        messages,
+        notices,
+        totals: run.tally,
+        summary: validation::summary(&run.tally),
+    };
+    serde_json::to_string_pretty(&report).expect("it has only string keys") + "\n"
+}

@@ -1,0 +1,78 @@
+//! The evidence for a report as files, with the commands that check it without lostcheck.
+
+use std::path::Path;
+
+use super::harmless;
+use crate::engine::EngineName;
+use crate::files::{self, Error};
+use crate::finding::{Example, Fix, Report};
+use crate::schema::Language;
+use crate::side::Side;
+use crate::source::SchemaFile;
+
+const SCRIPT_HEAD: &str = "#!/bin/sh
+# Checks each finding with xmllint and jing. Run it all, or copy one line into this folder's shell.
+# The schemas here are the ones that were compared, with any errata applied.
+cd \"$(dirname \"$0\")\" || exit
+";
+
+pub fn write_evidence(report: &Report, folder: &Path) -> Result<(), Error> {
+    for side in Side::BOTH {
+        report.subjects[side].files.iter().try_for_each(|file| {
+            files::write(&folder.join(side.name()).join(&file.name), &file.text)
+        })?;
+    }
+    let mut script = SCRIPT_HEAD.to_owned();
+    for (index, finding) in report.findings.iter().enumerate() {
+        let stem: String = finding
+            .id
+            .chars()
+            .take(80)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
+            .collect();
+        for (number, example) in finding.examples.iter().enumerate() {
+            let suffix = if number > 0 { format!("-{}", number + 1) } else { String::new() };
+            let subfolder = if finding.accepted_by.is_some() { "" } else { "quirks/" };
+            let name = format!("{subfolder}{:02}-{stem}{suffix}.xml", index + 1);
+            files::write(&folder.join(&name), &example.document)?;
+            script +=
+                &format!("\n# {}\n{}", harmless(&finding.title), commands(report, example, &name));
+        }
+        if let Some(Fix::Patch { name, summary, diff, .. }) = &finding.fix {
+            files::write(
+                &folder.join(format!("{name}.patch")),
+                &format!("{}\n{diff}", super::wrap("", summary)),
+            )?;
+        }
+    }
+    files::write(&folder.join("reproduce.sh"), &script)
+}
+
+fn commands(report: &Report, example: &Example, document: &str) -> String {
+    let mut lines = String::new();
+    // An example that was judged under one schema alone belongs to a schema that is not written out.
+    for side in
+        Side::BOTH.into_iter().filter(|_| example.ballots.both(|ballot| ballot.ours().is_some()))
+    {
+        let (subject, ballot) = (&report.subjects[side], example.ballots[side]);
+        let mut add = |engine, program: &str, schema: &SchemaFile| {
+            let expected =
+                if ballot.of(engine).or(ballot.ours()) == Some(true) { "valid" } else { "invalid" };
+            lines +=
+                &format!("{program} {}/{} {document}  # {expected}\n", side.name(), schema.name);
+        };
+        let (main, in_xml) = (&subject.files[0], SchemaFile::main_in_xml(&subject.files));
+        match subject.language {
+            Language::Xsd => add(EngineName::Libxml2, "xmllint --noout --nonet --schema", main),
+            Language::RelaxNg => {
+                add(
+                    EngineName::Jing,
+                    if main.name == in_xml.name { "jing" } else { "jing -c" },
+                    main,
+                );
+                add(EngineName::Libxml2, "xmllint --noout --nonet --relaxng", in_xml);
+            }
+        }
+    }
+    lines
+}

@@ -1,0 +1,110 @@
+//! The outline of a report on messages.
+
+use super::outline::{Block, Outline, Tone};
+use super::snippets::{self, Colour};
+use crate::validate::{FileResult, Message, Run, Status, Tally};
+use crate::words::count;
+
+pub fn summary(tally: &Tally) -> String {
+    let present = |parts: &[(usize, String)]| {
+        parts
+            .iter()
+            .filter(|(number, _)| *number > 0)
+            .map(|(_, words)| words.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let counted = |number, noun| (number, count(number, noun));
+    let statuses = Status::ALL.map(|status| {
+        (tally.with_status(status), format!("{} {status}", tally.with_status(status)))
+    });
+    let messages = match tally.judged() + tally.unreadable {
+        0 => "No message found".into(),
+        total => format!("{}: {}", count(total, "message"), present(&statuses)),
+    };
+    let diagnostics = present(&[
+        counted(tally.errors, "error"),
+        counted(tally.warnings, "warning"),
+        counted(tally.notes, "note"),
+    ]);
+    let unread = [
+        (tally.skipped_files, count(tally.skipped_files, "file") + " skipped"),
+        (tally.tls_connections, count(tally.tls_connections, "TLS connection") + " not read"),
+    ];
+    [messages, diagnostics, present(&unread)]
+        .into_iter()
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join("; ")
+        + "."
+}
+
+/// The file, and where it holds several messages, which one.
+pub fn label(file: &FileResult, message: &Message) -> String {
+    match message.packet {
+        Some(packet) => format!("{} (message {}, packet {packet})", file.source, message.index + 1),
+        None if file.total > 1 => format!("{} (message {})", file.source, message.index + 1),
+        None => file.source.clone(),
+    }
+}
+
+pub fn outline(run: &Run) -> Outline {
+    let messages = || {
+        run.files.iter().flat_map(|file| file.messages.iter().map(move |message| (file, message)))
+    };
+    let (mut rows, mut entries, mut number) = (Vec::new(), Vec::new(), 0);
+    for (file, message) in messages() {
+        let verdict = |pick: fn(&crate::validate::Verdicts) -> Option<bool>| {
+            message
+                .schemas
+                .as_ref()
+                .and_then(pick)
+                .map_or("–", |accepts| if accepts { "accepts" } else { "rejects" })
+                .to_owned()
+        };
+        let has_entry = !message.diagnostics.is_empty();
+        number += usize::from(has_entry);
+        rows.push((
+            has_entry.then_some(number),
+            vec![
+                label(file, message),
+                message.status.to_string(),
+                verdict(|both| both.rng),
+                verdict(|both| both.xsd),
+            ],
+        ));
+        entries.extend(has_entry.then(|| Block::Entry {
+            number,
+            title: label(file, message),
+            id: message.status.to_string(),
+        }));
+        let texts: Vec<String> = message
+            .diagnostics
+            .iter()
+            .map(|diagnostic| snippets::of(file, message, diagnostic, Colour::Off))
+            .collect();
+        entries.extend(has_entry.then(|| Block::Code {
+            caption: String::new(),
+            language: "text",
+            text: texts.join("\n\n") + "\n",
+        }));
+    }
+    let notices: Vec<String> = run
+        .files
+        .iter()
+        .flat_map(|file| file.notices.iter().map(|notice| format!("{}: {notice}.", file.source)))
+        .collect();
+    let mut blocks = vec![Block::Table {
+        head: ["Message", "Status", "RELAX NG", "XSD"].map(String::from).into(),
+        rows,
+    }];
+    blocks.extend((!notices.is_empty()).then_some(Block::List(notices)));
+    blocks.extend((number > 0).then(|| Block::Section("Diagnostics".into())));
+    blocks.extend(entries);
+    let tone = match run.tally {
+        Tally { errors: 1.., .. } | Tally { valid: 0, .. } => Tone::Bad,
+        Tally { warnings: 1.., .. } => Tone::Open,
+        _ => Tone::Good,
+    };
+    Outline { title: "Validation report".into(), summary: summary(&run.tally), tone, blocks }
+}

@@ -1,0 +1,130 @@
+//! Measures a document before it is parsed, so that one past a limit costs little.
+
+use memchr::{memchr, memchr_iter, memchr3, memmem};
+use rustc_hash::FxHashMap;
+
+use crate::limits;
+
+/// The offset at which a limit is passed, and which one.
+pub type Excess = (usize, String);
+
+/// The parser's cost for one declaring element is the square of the declarations in scope.
+const NAMESPACE_WORK: usize = 200_000_000;
+
+pub fn measure(text: &str) -> Result<(), Excess> {
+    let bytes = text.as_bytes();
+    if bytes.len() > limits::MESSAGE_BYTES {
+        return Err((0, limits::too_large(limits::MESSAGE_BYTES)));
+    }
+    let count = |byte| memchr_iter(byte, bytes).count();
+    let (tags, attributes) = (count(b'<'), count(b'='));
+    if tags.max(attributes) > limits::NODES {
+        return Err((0, too_many_nodes()));
+    }
+    if tags > limits::DEPTH || attributes > limits::ATTRIBUTES {
+        measure_tags(bytes)?;
+    }
+    if memchr(b'&', bytes).is_some() { measure_entities(text) } else { Ok(()) }
+}
+
+pub fn too_many_nodes() -> String {
+    format!("it has more than the limit of {} tags, text nodes or attributes", limits::NODES)
+}
+
+pub fn too_deep() -> String {
+    format!("its elements are nested deeper than the limit of {}", limits::DEPTH)
+}
+
+fn measure_tags(bytes: &[u8]) -> Result<(), Excess> {
+    let mut declarations_in_scope = vec![0];
+    let mut namespace_work = 0;
+    let mut at = 0;
+    let past = |from: usize, end: &[u8]| {
+        memmem::find(&bytes[from..], end).map_or(bytes.len(), |n| from + n)
+    };
+    while let Some(start) = memchr(b'<', &bytes[at..]).map(|n| at + n) {
+        at = start + 1;
+        match &bytes[at..] {
+            [b'!', b'-', b'-', ..] => at = past(at, b"-->"),
+            [b'!', b'[', ..] => at = past(at, b"]]>"),
+            [b'?', ..] => at = past(at, b"?>"),
+            [b'!', ..] => {}
+            [b'/', ..] => declarations_in_scope.truncate(1.max(declarations_in_scope.len() - 1)),
+            _ => {
+                let attributes;
+                (at, attributes) = end_of_tag(bytes, at);
+                if attributes > limits::ATTRIBUTES {
+                    let limit = limits::ATTRIBUTES;
+                    return Err((
+                        start,
+                        format!("an element has more than the limit of {limit} attributes"),
+                    ));
+                }
+                if declarations_in_scope.len() > limits::DEPTH {
+                    return Err((start, too_deep()));
+                }
+                let declared = bytes[start..at].windows(5).filter(|word| word == b"xmlns").count();
+                let in_scope = declarations_in_scope.last().unwrap_or(&0) + declared;
+                namespace_work += if declared > 0 { in_scope * in_scope } else { 0 };
+                if namespace_work > NAMESPACE_WORK {
+                    return Err((start, "its namespace declarations are past the limit".into()));
+                }
+                if bytes[at - 1] != b'/' {
+                    declarations_in_scope.push(in_scope);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The offset of a start tag's `>`, and the number of its attributes.
+fn end_of_tag(bytes: &[u8], mut at: usize) -> (usize, usize) {
+    let mut attributes = 0;
+    while let Some(mark) = memchr3(b'>', b'"', b'\'', &bytes[at..]).map(|n| at + n) {
+        if bytes[mark] == b'>' {
+            return (mark, attributes);
+        }
+        attributes += 1;
+        at = memchr(bytes[mark], &bytes[mark + 1..]).map_or(bytes.len(), |n| mark + n + 2);
+    }
+    (bytes.len(), attributes)
+}
+
+fn measure_entities(text: &str) -> Result<(), Excess> {
+    let mut values: FxHashMap<&str, &str> = FxHashMap::default();
+    for declaration in text.split("<!ENTITY").skip(1) {
+        if let Some((head, rest)) = declaration.split_once(['"', '\''])
+            && let Some(name) = super::tokens(head).find(|&word| word != "%")
+        {
+            let quote = char::from(declaration.as_bytes()[head.len()]);
+            let value = rest.split(quote).next().unwrap_or(rest);
+            // The longest stands for a name that is declared twice.
+            let known = values.entry(name).or_insert(value);
+            *known = std::cmp::max_by_key(*known, value, |value| value.len());
+        }
+    }
+    if values.is_empty() || expand(text, &values, &mut 0, 0) {
+        return Ok(());
+    }
+    let at = text.find("<!ENTITY").unwrap_or(0);
+    Err((
+        at,
+        format!(
+            "its entities loop, or expand past the limit of {} MiB",
+            limits::ENTITY_BYTES >> 20
+        ),
+    ))
+}
+
+/// Adds what the references in `text` expand to; false once that is too much.
+fn expand(text: &str, values: &FxHashMap<&str, &str>, total: &mut usize, depth: usize) -> bool {
+    const PARSER_DEPTH: usize = 10;
+    let names = text.split('&').skip(1).filter_map(|rest| Some(rest.split_once(';')?.0));
+    names.filter_map(|name| values.get(name)).all(|value| {
+        *total += value.len() + 1;
+        *total <= limits::ENTITY_BYTES
+            && depth < PARSER_DEPTH
+            && expand(value, values, total, depth + 1)
+    })
+}

@@ -1,0 +1,162 @@
+//! Attribute uses and attribute wildcards.
+
+use super::components::{Component, Kind};
+use super::particles::{Process, Wildcard};
+use super::types::{Method, TypeRef};
+use super::{Lower, Lowering};
+use crate::datatype::{Scope, Type};
+use crate::grammar::{NameClass, Pat, ValueDecl};
+use crate::source::Site;
+use crate::xml::{Name, XSI_NS};
+
+#[derive(Clone, Default)]
+pub struct Attributes {
+    /// A prohibited attribute has no pattern.
+    uses: Vec<(Name, Option<Pat>)>,
+    wildcard: Option<Wildcard>,
+}
+
+impl Attributes {
+    pub fn any() -> Self {
+        Self {
+            uses: Vec::new(),
+            wildcard: Some(Wildcard { names: NameClass::Any, process: Process::Lax, site: None }),
+        }
+    }
+
+    fn add(&mut self, name: Name, pattern: Option<Pat>) {
+        if self.uses.iter().all(|(known, _)| *known != name) {
+            self.uses.push((name, pattern));
+        }
+    }
+
+    pub fn inheriting(mut self, base: &Self, method: Method) -> Self {
+        if method == Method::Extension {
+            self.uses.retain(|(_, pattern)| pattern.is_some());
+            self.wildcard = match (self.wildcard, base.wildcard.clone()) {
+                (Some(own), Some(inherited)) => Some(Wildcard {
+                    names: NameClass::Choice(vec![own.names, inherited.names]),
+                    ..own
+                }),
+                (own, inherited) => own.or(inherited),
+            };
+        }
+        base.uses.iter().for_each(|(name, pattern)| self.add(name.clone(), *pattern));
+        self.uses.retain(|(_, pattern)| pattern.is_some());
+        self
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn attributes_in(&mut self, owner: Component<'a>) -> Lower<Attributes> {
+        let mut attributes = Attributes {
+            uses: Vec::new(),
+            wildcard: owner.child(&["anyAttribute"]).map(Wildcard::of),
+        };
+        for child in owner.children() {
+            if child.tag() == "attribute" {
+                let name = self.components.target(Kind::Attribute, child)?.name()?;
+                let attribute = self.attribute(child)?;
+                attributes.add(
+                    name,
+                    match child.get("use") {
+                        Some("required") => Some(attribute),
+                        Some("prohibited") => None,
+                        _ => Some(self.grammar.pool.optional(attribute)),
+                    },
+                );
+            } else if child.tag() == "attributeGroup" {
+                let inner =
+                    self.attribute_group(self.components.target(Kind::AttributeGroup, child)?)?;
+                // A prohibition has an effect only where it stands in the type itself.
+                inner
+                    .uses
+                    .into_iter()
+                    .filter(|(_, pattern)| pattern.is_some())
+                    .for_each(|(name, pattern)| attributes.add(name, pattern));
+                attributes.wildcard = match (attributes.wildcard, inner.wildcard) {
+                    (Some(own), Some(other)) if own.names != other.names => {
+                        Some(Wildcard { names: own.names.intersect(other.names), ..own })
+                    }
+                    (own, other) => own.or(other),
+                };
+            }
+        }
+        Ok(attributes)
+    }
+
+    pub(super) fn attribute_group(&mut self, group: Component<'a>) -> Lower<Attributes> {
+        if let Some(known) = self.attribute_groups.get(&group.key()) {
+            return Ok(known.clone());
+        }
+        let attributes = self.inside(group, |this| this.attributes_in(group))?;
+        self.attribute_groups.insert(group.key(), attributes.clone());
+        Ok(attributes)
+    }
+
+    /// The pattern of a declaration, or of a reference to one.
+    pub(super) fn attribute(&mut self, using: Component<'a>) -> Lower<Pat> {
+        if let Some(&known) = self.patterns.get(&using.key()) {
+            return Ok(known);
+        }
+        let declaration = self.components.target(Kind::Attribute, using)?;
+        let declared =
+            self.type_in(declaration, "type")?.or(Some(TypeRef::Builtin("anySimpleType")));
+        let mut datatype = self.simple_type(declared, declaration)?;
+        let constraint = |kind| {
+            [using, declaration].into_iter().find_map(|owner| Some((owner.raw(kind)?, owner)))
+        };
+        if let Some((fixed, owner)) = constraint("fixed") {
+            datatype = datatype
+                .only(fixed, Scope::Element(owner.node))
+                .ok_or_else(|| owner.fault("has a fixed value that its type does not allow"))?;
+        }
+        let default = constraint("fixed").or(constraint("default")).map(|(text, _)| text.into());
+        let pattern = self.grammar.attribute(
+            NameClass::Name(declaration.name()?),
+            ValueDecl { datatype, default, site: using.site() },
+        );
+        self.patterns.insert(using.key(), pattern);
+        Ok(pattern)
+    }
+
+    pub(super) fn attribute_pattern(
+        &mut self,
+        attributes: &Attributes,
+        owner: &Site,
+    ) -> Lower<Pat> {
+        let mut patterns: Vec<Pat> =
+            attributes.uses.iter().filter_map(|(_, pattern)| *pattern).collect();
+        if let Some(wildcard) = &attributes.wildcard {
+            // XSD reads these four itself, whatever a wildcard says.
+            let xsi = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"]
+                .map(|local| Name::new(XSI_NS, local));
+            let mut taken: Vec<Name> =
+                attributes.uses.iter().map(|(name, _)| name.clone()).chain(xsi).collect();
+            let mut branches = Vec::new();
+            for (name, global) in
+                self.components.all(Kind::Attribute).filter(|_| wildcard.process != Process::Skip)
+            {
+                if wildcard.names.contains(name) && !taken.contains(name) {
+                    branches.push(self.attribute(global)?);
+                    taken.push(name.clone());
+                }
+            }
+            if wildcard.process != Process::Strict {
+                let value = ValueDecl {
+                    datatype: Type::text(),
+                    default: None,
+                    site: wildcard.site.as_ref().unwrap_or(owner).clone(),
+                };
+                branches.push(
+                    self.grammar
+                        .attribute(wildcard.names.clone().except(NameClass::of(taken)), value),
+                );
+            }
+            let any = self.grammar.pool.choice(&branches);
+            patterns.push(self.grammar.pool.repeat(any, 0, None));
+        }
+        let all = self.grammar.pool.group(&patterns);
+        self.grammar.locate(all, owner)
+    }
+}

@@ -1,0 +1,97 @@
+//! XML Schema 1.0, lowered to the grammar.
+//!
+//! The lowering trusts the schema to be valid only as far as it must. The `xsd-schema` crate
+//! judges the rest of its validity, and validates for the schemas that need XSD 1.1.
+
+mod attributes;
+mod components;
+mod constraints;
+mod documents;
+mod elements;
+mod outside;
+mod particles;
+mod types;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use documents::{SUPPLIED_XML_SCHEMA, UnlocatedImport};
+pub use outside::{Compiled, Version};
+
+use crate::grammar::{ElementId, Grammar, Pat};
+use crate::limits;
+use crate::source::{SchemaFile, Source, SourceError};
+use components::{Component, Components, Key};
+use types::{Definition, TypeRef};
+
+type Lower<T> = Result<T, SourceError>;
+
+pub struct Lowered {
+    pub grammar: Grammar,
+    /// The first file is the one to give to a validator.
+    pub files: Vec<SchemaFile>,
+    pub unlocated_imports: Vec<UnlocatedImport>,
+}
+
+/// `companions` satisfy imports that give no location.
+pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower<Lowered> {
+    let documents = documents::load(source, stem, companions)?;
+    let trees: Vec<_> =
+        documents.members.iter().map(|member| member.source.parse_xml()).collect::<Lower<_>>()?;
+    let components = Components::index(&documents.members, &trees)?;
+    let mut lowering = Lowering {
+        grammar: Grammar::new(source.site(trees[0].root_element().range().start)),
+        components: &components,
+        types: FxHashMap::default(),
+        patterns: FxHashMap::default(),
+        attribute_groups: FxHashMap::default(),
+        elements: FxHashMap::default(),
+        substitutes: FxHashMap::default(),
+        pending: VecDeque::new(),
+        entered: FxHashSet::default(),
+        shared: elements::Shared::default(),
+    };
+    lowering.lower_elements()?;
+    let mut grammar = lowering.grammar;
+    grammar.gaps = components.newer_constructs();
+    let unlocated_imports = documents.unlocated_imports.clone();
+    Ok(Lowered { grammar, files: documents.files(), unlocated_imports })
+}
+
+struct Lowering<'a> {
+    grammar: Grammar,
+    components: &'a Components<'a>,
+    types: FxHashMap<TypeRef<'a>, std::rc::Rc<Definition>>,
+    /// The model groups and attribute declarations that have been lowered.
+    patterns: FxHashMap<Key, Pat>,
+    attribute_groups: FxHashMap<Key, attributes::Attributes>,
+    elements: FxHashMap<Key, ElementId>,
+    substitutes: FxHashMap<Key, Vec<Component<'a>>>,
+    pending: VecDeque<(ElementId, elements::Pending<'a>)>,
+    entered: FxHashSet<Key>,
+    shared: elements::Shared<'a>,
+}
+
+impl<'a> Lowering<'a> {
+    /// Runs `lower` for `component`, unless that would close a circle or pass the limit of depth.
+    fn inside<T>(
+        &mut self,
+        component: Component<'a>,
+        lower: impl FnOnce(&mut Self) -> Lower<T>,
+    ) -> Lower<T> {
+        if self.entered.len() > limits::REFERENCE_DEPTH {
+            return Err(component.site().refusal(format!(
+                "definitions are nested deeper than the limit of {}",
+                limits::REFERENCE_DEPTH
+            )));
+        }
+        if !self.entered.insert(component.key()) {
+            return Err(component.fault("is defined in terms of itself"));
+        }
+        let lowered = lower(self);
+        self.entered.remove(&component.key());
+        lowered
+    }
+}
