@@ -228,6 +228,11 @@ pub fn of_fault(fault: &Fault) -> Remark {
             format!("the ID {} is used twice", quoted(id)),
             "give each element an ID of its own",
         ),
+        Problem::SecondId(id) => IDENTITY.at(
+            span,
+            format!("{} is a second ID on {element}", quoted(id)),
+            "keep one ID attribute",
+        ),
         Problem::UnknownId(id) => IDENTITY.at(
             span,
             format!("no element has the ID {}", quoted(id)),

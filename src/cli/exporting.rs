@@ -25,7 +25,7 @@ pub fn generate(arguments: &Generate) -> Result<Exit, Error> {
     let corpus = generate::generate(
         &[&schemas.reference.grammar, &schemas.candidate.grammar],
         &Universe::default(),
-        arguments.count as usize,
+        arguments.count as usize..=arguments.count as usize,
         arguments.seed,
     );
     let texts: Vec<&str> = corpus.documents.iter().map(|document| document.text.as_str()).collect();

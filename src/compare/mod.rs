@@ -79,7 +79,7 @@ impl Comparison<'_> {
                 generate::generate(
                     &[grammars.reference, grammars.candidate],
                     &self.universe,
-                    generate::DEFAULT_COUNT,
+                    generate::DEFAULT_COUNT..=2 * generate::DEFAULT_COUNT,
                     self.seed,
                 )
             },

@@ -55,7 +55,7 @@ impl<'a> Nearest<'a> {
         let nearest = options
             .into_iter()
             .filter(|&text| text != witness)
-            .min_by_key(|text| (distance(text, witness), text.len()))?;
+            .min_by_key(|text| distance(text, witness))?;
         Some(unified_diff(nearest, witness, ["accepted by both", "witness"], 3))
     }
 }

@@ -8,9 +8,11 @@ use crate::finding::{Doubt, Example, Finding, Kind, Report};
 use crate::generate::{Generated, shrink};
 use crate::side::{Pair, Side};
 use crate::words;
+use crate::xml::Element;
 
 const MOST_SHRUNK: usize = 80;
-const MOST_EXAMPLES: usize = 4;
+/// For one engine on one topic.
+const MOST_EXAMPLES: usize = 2;
 
 pub struct Oddity {
     topic: Topic,
@@ -48,19 +50,16 @@ impl Oddity {
                 jury.vote(texts).into_iter().map(|other| other == ballot).collect::<Vec<_>>()
             };
             let tree = tree_of(text)?;
-            if keeps(&[&tree.to_xml()]) == [true] {
-                let shrunk = shrink(tree, grammar, keeps);
-                return Some(Self {
-                    topic: Topic::of(&shrunk, grammar),
-                    document: shrunk.to_xml(),
-                    ballot,
-                    side,
-                });
-            }
-            // The cause is in how the text is written, which the tree does not keep.
-            let topic =
-                if text.contains("<![CDATA[") { Topic::Cdata } else { Topic::of(&tree, grammar) };
-            Some(Self { topic, document: text.into(), ballot, side })
+            // The cause may be in how the text is written, which the tree does not keep.
+            let shrunk =
+                (keeps(&[&tree.to_xml()]) == [true]).then(|| shrink(tree.clone(), grammar, keeps));
+            let document = shrunk.as_ref().map_or(text.into(), Element::to_xml);
+            Some(Self {
+                topic: Topic::of(&shrunk.unwrap_or(tree), grammar),
+                document,
+                ballot,
+                side,
+            })
         };
         smallest.into_iter().take(MOST_SHRUNK).filter_map(oddity).collect()
     }
@@ -75,44 +74,42 @@ pub fn report(mut oddities: Vec<Oddity>, bench: &Bench, report: &mut Report) {
         ))
     });
     let examples = bench.examples(oddities.iter().map(|oddity| oddity.document.clone()).collect());
-    let mut by_topic: BTreeMap<(bool, Topic), Vec<Example>> = BTreeMap::new();
-    for (oddity, mut example) in oddities.into_iter().zip(examples) {
-        if oddity.side.is_none() {
-            example.ballots = Pair { reference: Ballot::default(), candidate: oddity.ballot };
+    let mut by_engine: BTreeMap<EngineName, Vec<(Topic, Example)>> = BTreeMap::new();
+    for (Oddity { topic, ballot, side, .. }, mut example) in oddities.into_iter().zip(examples) {
+        if side.is_none() {
+            example.ballots = Pair { reference: Ballot::default(), candidate: ballot };
         }
-        let examples =
-            by_topic.entry((is_excused(oddity.ballot, &oddity.topic), oddity.topic)).or_default();
-        let is_shown = |known: &Example| {
-            known.ballots == example.ballots
-                || (oddity.side.is_none() && known.ballots.candidate == oddity.ballot)
-        };
-        if examples.len() < MOST_EXAMPLES && !examples.iter().any(is_shown) {
-            examples.push(example);
-        }
-    }
-    for ((is_quirk, topic), examples) in by_topic {
-        if !is_quirk {
+        if !is_excused(ballot, &topic) {
             let title = format!("Every outside engine contradicts lostcheck on {topic}.");
-            report.doubts.extend(
-                examples.into_iter().map(|example| Doubt { title: title.clone(), example }),
-            );
+            let is_new =
+                report.doubts.iter().filter(|doubt| doubt.title == title).count() < MOST_EXAMPLES;
+            report.doubts.extend(is_new.then_some(Doubt { title, example }));
             continue;
         }
-        let strays = |engine: &EngineName| {
-            examples
-                .iter()
-                .flat_map(|example| example.ballots.iter())
-                .any(|ballot| ballot.dissenters().any(|other| other == *engine))
-        };
-        let dissenters: Vec<EngineName> = EngineName::ALL.into_iter().filter(strays).collect();
-        let verb = if dissenters.len() == 1 { "departs" } else { "depart" };
-        let title =
-            format!("{} {verb} from the other validators on {topic}.", words::and(dissenters));
+        for engine in ballot.dissenters() {
+            let shown = by_engine.entry(engine).or_default();
+            let alike: Vec<&Example> =
+                shown.iter().filter(|(own, _)| *own == topic).map(|(_, example)| example).collect();
+            if alike.len() < MOST_EXAMPLES
+                && alike.iter().all(|known| side.is_some() && known.ballots != example.ballots)
+            {
+                shown.push((topic.clone(), example.clone()));
+            }
+        }
+    }
+    for (engine, mut shown) in by_engine {
+        shown.sort_by(|a, b| a.0.cmp(&b.0));
+        let (mut topics, examples): (Vec<Topic>, Vec<Example>) = shown.into_iter().unzip();
+        topics.dedup();
+        let title = format!(
+            "{engine} departs from the other validators on {}.",
+            words::list(topics, "and", 10)
+        );
         report.findings.push(Finding {
             examples,
             ..Finding::new(
                 Kind::EngineQuirk,
-                format!("engine-quirk/{}", topic.id()),
+                format!("engine-quirk/{}", engine.id()),
                 title,
                 Vec::new(),
             )

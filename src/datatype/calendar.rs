@@ -166,6 +166,20 @@ impl Duration {
         Self { months: sign * months, ticks: sign * ticks }
     }
 
+    /// None where the months and the rest would have different signs, which no literal can say.
+    pub fn write_moved_by(self, step: i128) -> Option<String> {
+        let (months, ticks) = (self.months, self.ticks + step);
+        let sign = if months < 0 || ticks < 0 { "-" } else { "" };
+        let fraction = format!(".{:018}", ticks.abs() % SECOND);
+        let seconds = format!(
+            "{}{}",
+            ticks.abs() % DAY / SECOND,
+            fraction.trim_end_matches('0').trim_end_matches('.')
+        );
+        (months.signum() * ticks.signum() >= 0)
+            .then(|| format!("{sign}P{}M{}DT{seconds}S", months.abs(), ticks.abs() / DAY))
+    }
+
     /// Durations are ordered only if they are from each of the four dates that XSD names.
     pub fn compare(self, other: Self) -> Option<Ordering> {
         let orders = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|(year, month)| {

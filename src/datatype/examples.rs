@@ -118,7 +118,7 @@ impl Type {
                     strings.extend(items.iter().map(list));
                 }
             }
-            _ => strings.extend(self.parts().into_iter().flat_map(Type::likely_strings)),
+            _ => strings.extend(self.variety.parts().into_iter().flat_map(Type::likely_strings)),
         }
         strings
     }
@@ -132,8 +132,8 @@ impl Type {
         lengths.filter(|&length| length <= LONGEST).map(|length| length as usize)
     }
 
-    /// Strings on both sides of this type's edges.
-    pub fn edge_strings(&self) -> Vec<Literal> {
+    /// The edges that can be listed before any member is known.
+    pub(super) fn listed_edges(&self) -> Vec<Literal> {
         let mut strings = self.likely_strings();
         for atom in self.atoms() {
             strings.extend(atom.table().iter().map(|&text| text.into()));
@@ -143,6 +143,12 @@ impl Type {
             }
         }
         strings.extend(["", " "].map(Literal::from));
+        strings
+    }
+
+    /// Strings on both sides of this type's edges.
+    pub fn edge_strings(&self) -> Vec<Literal> {
+        let mut strings = self.listed_edges();
         for member in self.alternatives().iter().filter_map(Type::example) {
             let text = &member.text;
             let variants = [
@@ -246,6 +252,11 @@ fn neighbours(value: &Value) -> Vec<Literal> {
             };
             seen_from.into_iter().flat_map(written).collect()
         }
+        Value::Duration(span) => [DAY, SECOND / 2]
+            .into_iter()
+            .flat_map(|step| [-step, step])
+            .filter_map(|step| span.write_moved_by(step))
+            .collect(),
         _ => Vec::new(),
     };
     texts.iter().map(|text| text.as_str().into()).collect()

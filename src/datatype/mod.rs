@@ -72,6 +72,19 @@ enum Variety {
     Except(Type, Type),
 }
 
+impl Variety {
+    /// The types that this one is built from.
+    fn parts(&self) -> Vec<&Type> {
+        match self {
+            Self::Atomic(_) => Vec::new(),
+            Self::List(item) => vec![item],
+            Self::Union(members) => members.iter().collect(),
+            Self::Tokens(tokens) => tokens.types(),
+            Self::Except(base, excluded) => vec![base, excluded],
+        }
+    }
+}
+
 /// A regular expression over the tokens of a list.
 #[derive(Clone, Debug)]
 pub enum Tokens {
@@ -114,6 +127,8 @@ pub struct Definition {
     white_space: WhiteSpace,
     facets: Vec<Facet>,
     role: Option<Role>,
+    /// Whether this type or any part of it has a role.
+    has_role: bool,
     /// The nearest built-in ancestor, and how many of `facets` come from it.
     origin: Option<(&'static str, usize)>,
     /// A member that reads better than the built-in type's own example.
@@ -162,6 +177,7 @@ impl Type {
             white_space,
             facets: Vec::new(),
             role: None,
+            has_role: false,
             origin: None,
             illustration: None,
             key: String::new(),
@@ -184,8 +200,12 @@ impl Type {
             Variety::Except(base, excluded) => format!("Except({},{})", base.key, excluded.key),
         };
         let facets = set_key(definition.facets.iter().map(Facet::key));
-        definition.key =
-            format!("{variety}{:?}{facets}{:?}", definition.white_space, definition.role);
+        definition.key = format!(
+            "{variety}{:?}{facets}{:?}{:?}",
+            definition.white_space, definition.role, definition.illustration
+        );
+        definition.has_role =
+            definition.role.is_some() || definition.variety.parts().into_iter().any(Type::has_role);
         definition.sample = OnceLock::new();
         Self(Arc::new(definition))
     }
@@ -283,21 +303,10 @@ impl Type {
         }
     }
 
-    /// The types that this one is built from.
-    fn parts(&self) -> Vec<&Type> {
-        match &self.variety {
-            Variety::Atomic(_) => Vec::new(),
-            Variety::List(item) => vec![item],
-            Variety::Union(members) => members.iter().collect(),
-            Variety::Tokens(tokens) => tokens.types(),
-            Variety::Except(base, excluded) => vec![base, excluded],
-        }
-    }
-
     fn atoms(&self) -> Vec<&Type> {
         match self.variety {
             Variety::Atomic(_) => vec![self],
-            _ => self.parts().into_iter().flat_map(Type::atoms).collect(),
+            _ => self.variety.parts().into_iter().flat_map(Type::atoms).collect(),
         }
     }
 
@@ -307,7 +316,7 @@ impl Type {
     }
 
     pub fn has_role(&self) -> bool {
-        self.role.is_some() || self.parts().into_iter().any(Type::has_role)
+        self.has_role
     }
 
     /// The names of the built-in types that this one rests on.

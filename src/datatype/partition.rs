@@ -111,7 +111,7 @@ impl Split<'_> {
         if !is_bounded || !possible.iter().all(|accepted| self.has(accepted)) {
             self.types
                 .iter()
-                .flat_map(Type::edge_strings)
+                .flat_map(Type::listed_edges)
                 .for_each(|literal| self.try_string(literal));
         }
         is_bounded && possible.iter().all(|accepted| self.has(accepted))
@@ -146,7 +146,7 @@ impl Leaves {
         let is_compound = matches!(datatype.variety, Variety::Union(_) | Variety::Except(..))
             && datatype.facets.is_empty();
         if is_compound && fit == Fit::Superset {
-            datatype.parts().into_iter().for_each(|part| self.add(part, automaton));
+            datatype.variety.parts().into_iter().for_each(|part| self.add(part, automaton));
         } else {
             self.types.push(datatype.clone());
             self.terms.push(term);

@@ -31,6 +31,22 @@ fn every_built_in_type_has_a_member() {
 }
 
 #[test]
+fn a_member_is_found_between_exclusive_bounds() {
+    for (base, low, high) in [
+        ("duration", "P1Y", "P1Y1D"),
+        ("gDay", "---01", "---03"),
+        ("float", "1", "1.001"),
+        ("decimal", "0.1", "0.11"),
+    ] {
+        assert!(
+            restricted(base, &[("minExclusive", low), ("maxExclusive", high)]).example().is_some(),
+            "{base}"
+        );
+    }
+    assert!(restricted("gDay", &[("maxExclusive", "---01")]).edge_strings().len() > 1);
+}
+
+#[test]
 fn the_same_set_written_twice_is_equal() {
     let token_of = |pattern| restricted("token", &[("pattern", pattern)]);
     for (first, second) in [

@@ -10,6 +10,7 @@ pub enum Topic {
     /// Values of a built-in type.
     Value(&'static str),
     Cdata,
+    Comment,
     /// An element that has no declaration, and a type only through xsi:type.
     Undeclared,
     Xsi,
@@ -25,14 +26,22 @@ impl Topic {
         let is_declared =
             |name: &Name| grammar.element_ids().any(|id| grammar[id].names.single() == Some(name));
         let is_retyped = |element: &Element| element.has_attribute(&Name::new(XSI_NS, "type"));
-        let is_cdata = |child: &Content| matches!(child, Content::Markup(markup) if markup.starts_with("<![CDATA["));
+        let has_markup = |start| {
+            elements
+                .iter()
+                .flat_map(|element| &element.children)
+                .any(|child| matches!(child, Content::Markup(markup) if markup.starts_with(start)))
+        };
         if is_retyped(document) && !grammar.root_names().contains(&&document.name)
             || elements.iter().any(|element| is_retyped(element) && !is_declared(&element.name))
         {
             return Self::Undeclared;
         }
-        if elements.iter().flat_map(|element| &element.children).any(is_cdata) {
-            return Self::Cdata;
+        if let Some((_, topic)) = [("<![CDATA[", Self::Cdata), ("<!--", Self::Comment)]
+            .into_iter()
+            .find(|(start, _)| has_markup(*start))
+        {
+            return topic;
         }
         let mut values = Vec::new();
         for element in &elements {
@@ -72,17 +81,6 @@ impl Topic {
         }
     }
 
-    pub fn id(&self) -> &'static str {
-        match self {
-            Self::Value(builtin) => builtin,
-            Self::Cdata => "cdata",
-            Self::Undeclared => "undeclared-element",
-            Self::Xsi => "xsi",
-            Self::Identifiers => "identifiers",
-            Self::Structure => "structure",
-        }
-    }
-
     /// Whether `engine` has been measured to differ from the other engines on this topic. When it
     /// is the only outside engine, its dissent then says nothing about lostcheck.
     pub fn is_known_quirk_of(&self, engine: EngineName) -> bool {
@@ -91,7 +89,7 @@ impl Topic {
         match (engine, self) {
             (
                 EngineName::Libxml2,
-                Self::Cdata | Self::Undeclared | Self::Xsi | Self::Identifiers,
+                Self::Cdata | Self::Comment | Self::Undeclared | Self::Xsi | Self::Identifiers,
             ) => true,
             (EngineName::Libxml2, Self::Value(name)) => {
                 !matches!(*name, "string" | "token" | "boolean" | "language")
@@ -106,7 +104,8 @@ impl std::fmt::Display for Topic {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Value(builtin) => write!(f, "unusual xs:{builtin} values"),
-            Self::Cdata => f.write_str("CDATA sections that hold only white space"),
+            Self::Cdata => f.write_str("blank CDATA sections"),
+            Self::Comment => f.write_str("comments inside a value"),
             Self::Undeclared => f.write_str("undeclared elements that carry xsi:type"),
             Self::Xsi => f.write_str("xsi attributes"),
             Self::Identifiers => f.write_str("IDs, references and entities"),

@@ -27,20 +27,30 @@ pub fn group<'a>(causes: &[&'a Cause]) -> Vec<Group<'a>> {
             .or_default()
             .push(index);
     }
-    // Then many children that slip in the same elements: one model group is behind those.
-    let mut by_cause: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    // Then many names that slip in the same elements: one group of them is behind those. Two
+    // attributes are too few to tell a group from two separate slips.
+    let parents = |members: &[usize]| {
+        members.iter().map(|&member| causes[member].parent.as_str()).collect::<BTreeSet<_>>()
+    };
+    let mut by_place: BTreeMap<_, Vec<Vec<usize>>> = BTreeMap::new();
     for ((kind, side, detail, slip), members) in by_slip {
-        let is_about_children = matches!(kind, Kind::Child | Kind::Repeat | Kind::Order);
-        let parents = members.iter().map(|&member| causes[member].parent.as_str());
-        let key: BTreeSet<&str> = if is_about_children { parents.collect() } else { [slip].into() };
-        by_cause.entry((kind, side, key, detail)).or_default().extend(members);
+        let is_tied = kind == Kind::Value || slip.contains('+');
+        by_place
+            .entry((kind, side, parents(&members), detail, if is_tied { slip } else { "" }))
+            .or_default()
+            .push(members);
     }
+    let by_cause = by_place.into_iter().flat_map(|((kind, ..), slips)| match kind {
+        Kind::Child | Kind::Repeat | Kind::Order => vec![slips.concat()],
+        Kind::Attribute | Kind::Combination if slips.len() > 2 => vec![slips.concat()],
+        _ => slips,
+    });
     let group = |members: Vec<usize>| Group {
         causes: members.iter().map(|&member| causes[member]).collect(),
         members,
         id: String::new(),
     };
-    let mut groups: Vec<Group> = by_cause.into_values().map(group).collect();
+    let mut groups: Vec<Group> = by_cause.map(group).collect();
     name(&mut groups);
     groups
 }
@@ -57,7 +67,7 @@ fn name(groups: &mut [Group]) {
         let start = format!("{}-accepts/{}", first.accepted_by.name(), first.kind.name());
         match first.kind {
             Kind::Root | Kind::Xsi | Kind::Unchecked | Kind::Constraint => start,
-            Kind::Child | Kind::Repeat | Kind::Order if subjects.len() > 2 => {
+            _ if subjects.len() > 2 && first.kind != Kind::Value => {
                 format!("{start}/in-{}", brief(&group.parents()))
             }
             _ if subjects.is_empty() => format!("{start}/{}", brief(&group.parents())),

@@ -49,7 +49,9 @@ pub fn title(group: &Group, shown: &Cause, labels: Pair<&str>) -> String {
     let (this, other) = (capitalised(labels[shown.accepted_by]), labels[shown.accepted_by.other()]);
     let Cause { detail, example, .. } = shown;
     let subjects = several(&group.subjects(), &shown.subject, subjects_are(shown.kind));
-    let parents = several(&group.parents(), &shown.parent, Named::Elements);
+    let scope =
+        if group.causes.iter().any(|cause| cause.depends_on_place) { "some uses of " } else { "" };
+    let parents = format!("{scope}{}", several(&group.parents(), &shown.parent, Named::Elements));
     match shown.kind {
         Kind::Root => {
             format!("{this} accepts {subjects} as the root of a document; {other} does not.")
@@ -76,7 +78,20 @@ pub fn title(group: &Group, shown: &Cause, labels: Pair<&str>) -> String {
             format!("{this} accepts {parents} without {subjects}, which {other} requires.")
         }
         Kind::Combination => {
-            format!("{this} accepts {example} on {parents}; {other} forbids that combination.")
+            let other_way = group
+                .causes
+                .iter()
+                .map(|cause| &cause.example)
+                .filter(|&way| way != example && group.subjects().len() == 1)
+                .min_by_key(|way| way.len());
+            match other_way {
+                Some(second) => format!(
+                    "{this} accepts {example}, or {second}, on {parents}; {other} forbids those combinations."
+                ),
+                None => format!(
+                    "{this} accepts {example} on {parents}; {other} forbids that combination."
+                ),
+            }
         }
         Kind::Value => {
             let holders: BTreeSet<&str> = group
@@ -85,7 +100,9 @@ pub fn title(group: &Group, shown: &Cause, labels: Pair<&str>) -> String {
                 .filter(|cause| cause.subject.is_empty())
                 .map(|cause| cause.parent.as_str())
                 .collect();
-            let places = [subjects, several(&holders, &shown.parent, Named::Elements)];
+            let on_parents =
+                if holders.is_empty() { format!("{subjects} on {parents}") } else { subjects };
+            let places = [on_parents, several(&holders, &shown.parent, Named::Elements)];
             let value = if example.is_empty() {
                 "an empty value".into()
             } else {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Coverage;
 use crate::grammar::{Builder, Grammar, Pat, Routes, Shape, Size, Symbol};
-use crate::xml::{Element, Literal};
+use crate::xml::{Element, Literal, Name};
 
 /// Counts above this are left to the prover.
 const HIGHEST_COUNT: u64 = 50;
@@ -69,7 +69,7 @@ pub fn targets(builder: Builder, routes: &Routes) -> Vec<Target> {
             );
         }
     }
-    [declarations, counts, values, branches].into_iter().flatten().collect()
+    [declarations, counts, branches, values].into_iter().flatten().collect()
 }
 
 impl Target {
@@ -99,8 +99,17 @@ impl Target {
         })
     }
 
-    pub fn count_in(&self, coverage: &mut Coverage, is_covered: bool) {
-        let share = match self {
+    /// The xsi attributes get documents, but do not count: no schema declares them.
+    pub fn count_in(&self, coverage: &mut Coverage, grammar: &Grammar, is_covered: bool) {
+        let has_xsi = |pattern| {
+            grammar
+                .pool
+                .attributes(pattern)
+                .into_iter()
+                .any(|id| grammar[id].names.single().is_some_and(Name::is_xsi))
+        };
+        let share = match *self {
+            Self::Attribute(pattern) | Self::Branch(pattern, _) if has_xsi(pattern) => return,
             Self::Element(_) => &mut coverage.elements,
             Self::Attribute(_) => &mut coverage.attributes,
             Self::Branch(..) => &mut coverage.alternatives,

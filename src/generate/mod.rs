@@ -5,6 +5,8 @@ mod mutate;
 mod random;
 mod shrink;
 
+use std::ops::RangeInclusive;
+
 use serde::Serialize;
 
 pub use shrink::{declared_type, one_step_smaller, shrink};
@@ -62,8 +64,14 @@ pub struct Corpus {
     pub coverage: Vec<Coverage>,
 }
 
-/// Up to `count` distinct documents; fewer only if the grammars do not have that many.
-pub fn generate(grammars: &[&Grammar], universe: &Universe, count: usize, seed: u64) -> Corpus {
+/// A number of distinct documents in `count`: more than its start only to cover large grammars,
+/// and fewer only if the grammars do not have that many.
+pub fn generate(
+    grammars: &[&Grammar],
+    universe: &Universe,
+    count: RangeInclusive<usize>,
+    seed: u64,
+) -> Corpus {
     let sizes: Vec<Sizes> =
         grammars.iter().map(|grammar| Sizes::of(grammar, universe.xsi)).collect();
     let builders: Vec<Builder> = grammars
@@ -77,9 +85,10 @@ pub fn generate(grammars: &[&Grammar], universe: &Universe, count: usize, seed: 
         Collector { universe, documents: Vec::new(), seen: Default::default(), seeds: Vec::new() };
     let mut coverage = vec![Coverage::default(); grammars.len()];
     let mut starts = Vec::new();
+    let near_misses = count.start() / 3;
 
     for (index, builder) in builders.iter().enumerate() {
-        let room = count * 2 / 3 * (index + 1) / builders.len();
+        let room = (count.end() - near_misses) * (index + 1) / builders.len();
         let (pool, start) = universe.start_of(builder.grammar);
         let mut sizes = builder.sizes.clone();
         sizes.extend(builder.grammar, &pool);
@@ -100,7 +109,7 @@ pub fn generate(grammars: &[&Grammar], universe: &Universe, count: usize, seed: 
                 document.as_ref().map(|document| validators[index].write_consistent(document));
             let is_valid =
                 text.as_ref().is_some_and(|text| validators[index].judge(text) == Some(true));
-            target.count_in(&mut coverage[index], is_valid);
+            target.count_in(&mut coverage[index], builder.grammar, is_valid);
             if let Some((document, text)) = document.zip(text) {
                 let is_seed = is_valid && !matches!(target, Target::Value(..));
                 collector.add(document, text, target.origin(builder.grammar), is_seed);
@@ -108,6 +117,7 @@ pub fn generate(grammars: &[&Grammar], universe: &Universe, count: usize, seed: 
         }
     }
 
+    let count = (collector.documents.len() + near_misses).max(*count.start());
     let mut rng = fastrand::Rng::with_seed(seed);
     let mutator = Mutator::new(grammars);
     for attempt in 0..count * 4 {

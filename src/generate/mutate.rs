@@ -51,10 +51,8 @@ impl Mutator {
         let slip = match rng.u8(..16) {
             0 => insert(Content::Text("text".into()), "stray text"),
             1 => insert(Content::Text(" ".into()), "stray white space"),
-            2 => insert(
-                Content::Markup((*rng.choice(&["<![CDATA[ ]]>", "<!--note-->"])?).into()),
-                "comment or CDATA",
-            ),
+            2 if rng.bool() => insert(Content::Markup("<![CDATA[ ]]>".into()), "CDATA"),
+            2 => insert(Content::Markup("<!--note-->".into()), "comment"),
             3 => insert(Content::Element(other.clone()), "copy from elsewhere"),
             4 => insert(
                 Content::Element(Element::new(rng.choice(&self.elements)?.clone())),

@@ -49,6 +49,7 @@ pub enum Problem {
     },
     UnexpectedText,
     RepeatedId(String),
+    SecondId(String),
     UnknownId(String),
     UnknownEntity(String),
     /// What the element does, and to which identity constraint.
@@ -66,8 +67,8 @@ impl Validator<'_> {
     /// The faults of a document that was rejected. There is at least one.
     pub fn diagnose<'a>(&mut self, root: Node<'a>) -> Vec<Fault<'a>> {
         let grammar = self.grammar();
-        if let (Ok(true), Some(typing)) = (self.matches(root), &self.typing) {
-            return typing.faults(grammar, root).into_iter().take(MOST_FAULTS).collect();
+        if self.matches(root) == Ok(true) {
+            return self.typing.faults(grammar, root).into_iter().take(MOST_FAULTS).collect();
         }
         let mut diagnosis = Diagnosis { validator: self, faults: Vec::new(), alias: None };
         let roots = grammar.pool.elements(grammar.start);

@@ -41,8 +41,10 @@ pub enum Place {
 }
 
 /// What validation learnt of one document, by node number.
-#[derive(Default)]
 pub struct Typing {
+    /// Identity constraints can look at any value. Without them only identifiers matter.
+    keeps_everything: bool,
+    has_defaults_to_keep: bool,
     declarations: BTreeMap<u32, ElementId>,
     values: BTreeMap<u32, BTreeMap<Place, (Type, String)>>,
 }
@@ -58,9 +60,37 @@ pub struct Identifier<'a> {
 type Row = Vec<Value>;
 
 impl Typing {
+    pub(super) fn new(grammar: &Grammar) -> Self {
+        let keeps_everything = grammar.has_constraints();
+        let has_defaults_to_keep = grammar.values().any(|value| {
+            value.default.is_some() && (keeps_everything || value.datatype.has_role())
+        });
+        Self {
+            keeps_everything,
+            has_defaults_to_keep,
+            declarations: BTreeMap::new(),
+            values: BTreeMap::new(),
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.declarations.clear();
+        self.values.clear();
+    }
+
+    pub(super) fn keeps(&self, datatype: &Type) -> bool {
+        // Empty content is no value, not even an empty one.
+        datatype.has_role() || (self.keeps_everything && *datatype != Type::empty())
+    }
+
     /// Notes an element's declaration, and the defaults of the attributes that are `left`.
     pub(super) fn enter(&mut self, element: Node, id: ElementId, deriver: &Deriver, left: Pat) {
-        self.declarations.insert(element.id().get(), id);
+        if self.keeps_everything {
+            self.declarations.insert(element.id().get(), id);
+        }
+        if !self.has_defaults_to_keep {
+            return;
+        }
         for attribute in deriver.pool.attributes(left).into_iter().map(|id| &deriver.grammar[id]) {
             if let (Some(name), Some(default)) =
                 (attribute.names.single(), &attribute.value.default)
@@ -102,6 +132,9 @@ impl Typing {
     }
 
     pub(super) fn faults<'a>(&self, grammar: &Grammar, root: Node<'a>) -> Vec<Fault<'a>> {
+        if self.values.is_empty() && !self.keeps_everything {
+            return Vec::new();
+        }
         let identifiers = self.identifiers(root);
         let mut ids = FxHashSet::default();
         let mut faults = Vec::new();
@@ -120,6 +153,18 @@ impl Typing {
         {
             report(id, Problem::RepeatedId);
         }
+        let id_attributes: Vec<&Identifier> = identifiers
+            .iter()
+            .filter(|found| found.role == Role::Id && *found.place != Place::Content)
+            .collect();
+        for on_one_element in id_attributes.chunk_by(|a, b| a.element == b.element) {
+            let first = on_one_element[0].place;
+            let further = on_one_element
+                .iter()
+                .filter(|found| found.place != first)
+                .skip(grammar.most_id_attributes - 1);
+            further.for_each(|extra| report(extra, Problem::SecondId));
+        }
         let entities = unparsed_entities(root);
         for found in &identifiers {
             match found.role {
@@ -130,7 +175,7 @@ impl Typing {
                 _ => {}
             }
         }
-        if grammar.has_constraints() {
+        if self.keeps_everything {
             self.check_constraints(grammar, root, &mut faults);
         }
         faults
@@ -165,7 +210,7 @@ impl Typing {
                 .map(|node| (node.id().get(), node))
                 .collect();
             for node in selected.into_values() {
-                let broken = match (self.row(constraint, node), &constraint.kind) {
+                let broken = match (self.row(grammar, constraint, node), &constraint.kind) {
                     (Err(why), _) => Some(why),
                     (Ok(None), ConstraintKind::Key) => Some("lacks a field of"),
                     (Ok(None), _) => None,
@@ -187,8 +232,28 @@ impl Typing {
         tables
     }
 
+    fn is_nillable(&self, grammar: &Grammar, element: u32) -> bool {
+        let declared = self
+            .declarations
+            .get(&element)
+            .map(|&id| &grammar[id])
+            .filter(|declaration| !declaration.names.is_wildcard());
+        declared.is_some_and(|declaration| {
+            grammar
+                .pool
+                .attributes(declaration.content)
+                .into_iter()
+                .any(|id| grammar[id].names.matches(xml::XSI_NS, "nil"))
+        })
+    }
+
     /// The values of the fields at `target`; none if one is absent.
-    fn row(&self, constraint: &Constraint, target: Node) -> Result<Option<Row>, &'static str> {
+    fn row(
+        &self,
+        grammar: &Grammar,
+        constraint: &Constraint,
+        target: Node,
+    ) -> Result<Option<Row>, &'static str> {
         let mut row = Vec::new();
         for field in &constraint.fields {
             let mut found: BTreeMap<(u32, Place), Node> = BTreeMap::new();
@@ -214,6 +279,12 @@ impl Typing {
             let is_nil = element
                 .attribute((xml::XSI_NS, "nil"))
                 .is_some_and(|nil| matches!(xml::trim(nil), "true" | "1"));
+            if place == Place::Content
+                && constraint.kind == ConstraintKind::Key
+                && self.is_nillable(grammar, number)
+            {
+                return Err("has a nillable element as a field of");
+            }
             if place == Place::Content && is_nil {
                 continue;
             }

@@ -10,8 +10,12 @@ use crate::xml::{self, Content, Element, Name};
 impl Validator<'_> {
     /// Writes out a built document, with its IDs made distinct and its references made to resolve.
     pub fn write_consistent(&mut self, document: &Element) -> String {
+        let text = document.to_xml();
+        let mut uses = self.identifiers_in(&text);
+        if uses.is_empty() {
+            return text;
+        }
         let mut document = document.clone();
-        let mut uses = self.identifiers_in(&document);
         let mut ids: Vec<String> = Vec::new();
         for (_, index, place, name) in uses.iter_mut().filter(|found| found.0 == Role::Id) {
             if ids.contains(name) {
@@ -45,20 +49,19 @@ impl Validator<'_> {
     }
 
     /// Each identifier with the index of its element; none unless the patterns match `document`.
-    fn identifiers_in(&mut self, document: &Element) -> Vec<(Role, usize, Place, String)> {
-        let text = if self.typing.is_some() { document.to_xml() } else { return Vec::new() };
-        let Ok(parsed) = xml::parse(&text) else { return Vec::new() };
+    fn identifiers_in(&mut self, document: &str) -> Vec<(Role, usize, Place, String)> {
+        let Ok(parsed) = xml::parse(document) else { return Vec::new() };
         let root = parsed.root_element();
-        let (Ok(true), Some(typing)) = (self.matches(root), &self.typing) else {
+        if self.matches(root) != Ok(true) {
             return Vec::new();
-        };
+        }
         let elements: Vec<_> = root
             .descendants()
             .filter(|node| node.is_element())
             .map(|node| node.id().get())
             .collect();
         let index = |element: xml::Node| elements.partition_point(|&id| id < element.id().get());
-        typing
+        self.typing
             .identifiers(root)
             .iter()
             .map(|found| (found.role, index(found.element), found.place.clone(), found.name.into()))
@@ -82,7 +85,9 @@ impl Validator<'_> {
             document.edited(index, |element| element.set_attribute(name.clone(), &id.into()))
         });
         attempts.find(|attempt| {
-            self.identifiers_in(attempt).iter().any(|found| found.0 == Role::Id && found.3 == id)
+            self.identifiers_in(&attempt.to_xml())
+                .iter()
+                .any(|found| found.0 == Role::Id && found.3 == id)
         })
     }
 }

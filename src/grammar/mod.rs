@@ -70,6 +70,8 @@ pub struct Grammar {
     pub start_site: Site,
     /// Constructs that were left out, so that the grammar is not the whole schema.
     pub gaps: Vec<Gap>,
+    /// XSD 1.0 allows an element one ID attribute; RELAX NG sets no limit.
+    pub most_id_attributes: usize,
     elements: Vec<ElementDecl>,
     attributes: Vec<AttributeDecl>,
     data: Vec<ValueDecl>,
@@ -83,6 +85,7 @@ impl Grammar {
             start: Pat::NOT_ALLOWED,
             start_site,
             gaps: Vec::new(),
+            most_id_attributes: usize::MAX,
             elements: Vec::new(),
             attributes: Vec::new(),
             data: Vec::new(),

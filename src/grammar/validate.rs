@@ -56,20 +56,17 @@ pub struct Validator<'g> {
     takes_anything: FxHashMap<Pat, bool>,
     /// Verdicts in this document where several declarations competed for an element.
     contested: FxHashMap<(roxmltree::NodeId, Pat), bool>,
-    /// Kept only for grammars with IDs or identity constraints.
-    pub(super) typing: Option<Typing>,
+    pub(super) typing: Typing,
 }
 
 impl<'g> Validator<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
-        let needs_typing =
-            grammar.has_constraints() || grammar.values().any(|value| value.datatype.has_role());
         Self {
             deriver: Deriver::new(grammar, limits::PATTERNS),
             states: Vec::new(),
             takes_anything: FxHashMap::default(),
             contested: FxHashMap::default(),
-            typing: needs_typing.then(Typing::default),
+            typing: Typing::new(grammar),
         }
     }
 
@@ -79,8 +76,7 @@ impl<'g> Validator<'g> {
 
     pub fn accepts(&mut self, root: Node) -> Result<bool, TooComplex> {
         let grammar = self.grammar();
-        Ok(self.matches(root)?
-            && self.typing.as_ref().is_none_or(|typing| typing.faults(grammar, root).is_empty()))
+        Ok(self.matches(root)? && self.typing.faults(grammar, root).is_empty())
     }
 
     /// No verdict for text that is not well-formed.
@@ -94,9 +90,7 @@ impl<'g> Validator<'g> {
             *self = Self::new(self.grammar());
         }
         self.contested.clear();
-        if let Some(typing) = &mut self.typing {
-            *typing = Typing::default();
-        }
+        self.typing.clear();
         let rest = self.after_child(self.grammar().start, root);
         if self.deriver.is_exhausted() {
             Err(TooComplex)
@@ -169,9 +163,7 @@ impl<'g> Validator<'g> {
         for attribute in attributes_in_order(element) {
             pattern = self.after_attribute(pattern, element, &attribute);
         }
-        if let Some(typing) = &mut self.typing {
-            typing.enter(element, id, &self.deriver, pattern);
-        }
+        self.typing.enter(element, id, &self.deriver, pattern);
         pattern = self.deriver.close_attributes(pattern);
         if element.first_element_child().is_none() {
             return self.takes_text(pattern, element);
@@ -203,8 +195,8 @@ impl<'g> Validator<'g> {
             let value = &self.grammar()[id].value;
             if value.datatype.accepts(attribute.value(), Scope::Element(element)) {
                 rest = self.or_after(rest, pattern, Symbol::Attribute(id));
-                if let Some(typing) = &mut self.typing {
-                    typing.record(
+                if self.typing.keeps(&value.datatype) {
+                    self.typing.record(
                         element,
                         Place::Attribute(xml::Name::of_attribute(attribute)),
                         &value.datatype,
@@ -225,10 +217,10 @@ impl<'g> Validator<'g> {
             if self.deriver.pool.is_nullable(rest)
                 && value.datatype.accepts(&text, Scope::Element(element))
             {
-                if let Some(typing) = &mut self.typing {
+                if self.typing.keeps(&value.datatype) {
                     let text =
                         value.default.as_deref().filter(|_| text.is_empty()).unwrap_or(&text);
-                    typing.record(element, Place::Content, &value.datatype, text);
+                    self.typing.record(element, Place::Content, &value.datatype, text);
                 }
                 return true;
             }

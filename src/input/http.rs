@@ -26,8 +26,8 @@ pub struct Head {
     pub start: StartLine,
     /// As in the message's text, with `\n` for line ends.
     text: String,
-    /// The length of the body, where Content-Length says otherwise.
-    pub actual_length: Option<usize>,
+    /// Whether Content-Length is wrong by more than converted line ends can explain.
+    pub has_stale_length: bool,
 }
 
 impl Head {
@@ -234,7 +234,7 @@ fn read_head(bytes: &[u8]) -> Option<(Head, usize)> {
             break;
         }
     }
-    Some((Head { start: start_line(bytes)?, text, actual_length: None }, length))
+    Some((Head { start: start_line(bytes)?, text, has_stale_length: false }, length))
 }
 
 /// The body at the start of `rest`, the bytes that it takes there, and whether more was announced.
@@ -251,13 +251,12 @@ fn frame<'a>(head: &mut Head, rest: &'a [u8]) -> (Cow<'a, [u8]>, usize, bool) {
             .is_some_and(|after| after.is_empty() || starts_message(after))
     };
     let length = stated.filter(ends_there).or_else(|| next_start(rest)).unwrap_or(rest.len());
-    head.actual_length =
-        Some(length).filter(|&length| length > 0 && stated.is_some_and(|stated| stated != length));
-    (
-        rest[..length].into(),
-        length,
-        length == rest.len() && stated.is_some_and(|stated| stated > length),
-    )
+    let body = &rest[..length];
+    let count = |byte| memchr::memchr_iter(byte, body).count();
+    let plausible =
+        body.trim_ascii_end().len().saturating_sub(count(b'\r'))..=length + count(b'\n');
+    head.has_stale_length = length > 0 && stated.is_some_and(|stated| !plausible.contains(&stated));
+    (body.into(), length, length == rest.len() && stated.is_some_and(|stated| stated > length))
 }
 
 /// None if `bytes` is not in chunks, as when a tool has saved the header but joined the body.

@@ -43,7 +43,7 @@ pub fn exercise(
         generate::generate(
             &[&schema.grammar],
             &Universe { roots: Vec::new(), xsi: Xsi::Ignored },
-            GENERATED,
+            GENERATED..=GENERATED,
             seed,
         )
         .documents,

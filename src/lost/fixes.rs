@@ -141,6 +141,11 @@ fn tested(
     report: &Report,
 ) -> Option<Effect> {
     let differences = || report.of_kind(Kind::SchemaDifference);
+    // The patches only add assertions, which cannot make a document valid that both schemas reject.
+    let trials: Vec<&Trial> = trials
+        .iter()
+        .filter(|trial| !trial.ballots.both(|ballot| ballot.ours() == Some(false)))
+        .collect();
     let corpus = trials.iter().map(|trial| (trial.document.text.as_str(), trial.ballots));
     let witnesses = differences()
         .flat_map(|finding| &finding.examples)
@@ -162,7 +167,7 @@ fn tested(
             trial.cause.as_ref().is_some_and(|cause| finding.cases.contains(&cause.case()))
         };
         agrees(trials.len() + index)
-            && (0..trials.len()).all(|index| !shows_it(&trials[index]) || agrees(index))
+            && (0..trials.len()).all(|index| !shows_it(trials[index]) || agrees(index))
     };
     Some((
         differences()

@@ -11,6 +11,9 @@ pub mod review;
 pub mod rules;
 pub mod specification;
 
+#[cfg(test)]
+mod tests;
+
 const LOST_NS: &str = "urn:ietf:params:xml:ns:lost1";
 const EXTENSION_NS: &str = "urn:ietf:params:xml:ns:lostPlannedChange1";
 

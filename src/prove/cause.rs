@@ -65,6 +65,8 @@ pub struct Cause {
     pub detail: String,
     /// What shows the difference in this instance, such as a value.
     pub example: String,
+    /// Whether the rejecting side declares the parent otherwise in other places.
+    pub depends_on_place: bool,
     pub sites: Pair<Vec<Site>>,
 }
 
@@ -112,7 +114,7 @@ pub struct Scene<'a> {
     pub parent: Option<&'a Name>,
     pub declarations: &'a Declarations,
     pub before: &'a Patterns,
-    pub attributes: &'a [Name],
+    pub attributes: &'a [(Name, String)],
     pub children: &'a [Name],
 }
 
@@ -128,7 +130,7 @@ struct Inquiry<'a, 'g> {
 impl Product<'_> {
     pub fn classify(&mut self, scene: &Scene, survivor: Side, event: Event) -> Cause {
         let xsi_type = NameClass::Name(Name::new(XSI_NS, "type"));
-        let is_retyped = scene.attributes.iter().any(|name| xsi_type.contains(name));
+        let is_retyped = scene.attributes.iter().any(|(name, _)| xsi_type.contains(name));
         let contents = if scene.declarations.both(Vec::is_empty) {
             self.start()
         } else {
@@ -171,7 +173,7 @@ impl Inquiry<'_, '_> {
             }
             _ if is_undeclared[self.survivor]
                 && !is_undeclared[self.loser]
-                && self.scene.attributes.iter().any(Name::is_xsi) =>
+                && self.scene.attributes.iter().any(|(name, _)| name.is_xsi()) =>
             {
                 self.cause(Kind::Xsi, "xsi:type")
             }
@@ -215,6 +217,11 @@ impl Inquiry<'_, '_> {
             .min_by_key(|names| (names.is_wildcard(), names.listed().len()))
             .map(NameClass::to_string)
             .unwrap_or_default();
+        let (grammar, own) =
+            (self.product.grammars[self.loser], &self.scene.declarations[self.loser]);
+        let depends_on_place = grammar
+            .element_ids()
+            .any(|id| grammar[id].names.single() == Some(self.scene.name) && !own.contains(&id));
         Cause {
             accepted_by: self.survivor,
             kind,
@@ -222,6 +229,7 @@ impl Inquiry<'_, '_> {
             parent,
             detail: String::new(),
             example: String::new(),
+            depends_on_place,
             sites,
         }
     }
@@ -359,12 +367,19 @@ impl Inquiry<'_, '_> {
                 names.len() > 1 && names.contains(name) && !names.iter().any(|name| name.is_xsi())
             })
             .unwrap_or_else(|| [name].into());
+        // Where an attribute is declared more than once, its value is part of the combination.
+        let spell = |(other, value): &(Name, String)| match self.attribute_leaves(other)[self.loser]
+            .len()
+        {
+            2.. => format!("`{other}` as {}", words::quoted(value)),
+            _ => format!("`{other}`"),
+        };
         let present: Vec<String> = self
             .scene
             .attributes
             .iter()
-            .filter(|other| tied.len() == 1 || tied.contains(other))
-            .map(|other| format!("`{other}`"))
+            .filter(|(other, _)| tied.len() == 1 || tied.contains(other))
+            .map(spell)
             .collect();
         let absent = tied.iter().filter(|&&other| other != name).map(|other| format!("`{other}`"));
         let example = match (present.is_empty(), link) {

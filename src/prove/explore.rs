@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Universe;
-use super::cause::{Cause, Event, EventKey, Scene};
+use super::cause::{Cause, Event, EventKey, Kind, Scene};
 use super::product::{Declarations, Patterns, Product, Slot, is_alive};
 use crate::grammar::{ElementId, Gap, Grammar, Pat, Size};
 use crate::side::{Pair, Side};
@@ -254,7 +254,9 @@ impl<'g> Explorer<'g> {
         let (mut attributes, mut children) = (Vec::new(), Vec::new());
         for piece in self.pieces_to(state, survivor) {
             match piece {
-                Piece::Attribute(name, _) => attributes.push(name.clone()),
+                Piece::Attribute(name, value) => {
+                    attributes.push((name.clone(), value.text.clone()))
+                }
                 Piece::Child(name, _) | Piece::Smallest(name, _) => children.push(name.clone()),
                 Piece::Text(_) | Piece::Rest(_) => {}
             }
@@ -285,7 +287,9 @@ impl<'g> Explorer<'g> {
                 .map(|&rest| self.product.size(survivor, rest))
                 .min()
                 .unwrap_or(Size::NONE);
-        let key = (node, format!("{}{}", cause.case(), cause.detail));
+        // Attributes can combine wrongly in several ways, and a title names each.
+        let way = if cause.kind == Kind::Combination { &cause.example } else { "" };
+        let key = (node, format!("{}{}{way}", cause.case(), cause.detail));
         if self.partings.get(&key).is_none_or(|(least, _)| whole < *least) {
             self.partings.insert(key, (whole, Parting { cause, node, state, pieces, size, rests }));
         }

@@ -145,6 +145,7 @@ impl Product<'_> {
         }
         let everything: Vec<usize> = (0..parts.len()).collect();
         let mut is_taken = vec![false; parts.len()];
+        let mut blocks = Vec::new();
         for seed in 0..parts.len() {
             let (mut block, mut stack) = (Vec::new(), vec![seed]);
             while let Some(index) = stack.pop() {
@@ -161,19 +162,19 @@ impl Product<'_> {
                     block.push(*member);
                 }
             }
-            if !block.is_empty() && block.iter().all(|(_, symbol)| symbol.element().is_some()) {
-                let is_proper = is_taken.contains(&false) || seed > 0;
-                return is_proper.then(|| {
-                    Pair::new(|side| {
-                        block
-                            .iter()
-                            .filter(|(own, _)| *own == side)
-                            .filter_map(|(_, symbol)| symbol.element())
-                            .collect()
-                    })
-                });
-            }
+            blocks.extend((!block.is_empty()).then_some(block));
         }
-        None
+        // Going by name keeps the order the same from state to state, so that paths meet again.
+        let of_elements = blocks.iter().filter(|block| {
+            blocks.len() > 1 && block.iter().all(|(_, symbol)| symbol.element().is_some())
+        });
+        let first = of_elements.min_by_key(|block| block.iter().map(class).min())?;
+        Some(Pair::new(|side| {
+            first
+                .iter()
+                .filter(|(own, _)| *own == side)
+                .filter_map(|(_, symbol)| symbol.element())
+                .collect()
+        }))
     }
 }

@@ -19,7 +19,7 @@ struct Frame<'a> {
     parent: Option<&'a Name>,
     declarations: Declarations,
     patterns: Patterns,
-    attributes: Vec<Name>,
+    attributes: Vec<(Name, String)>,
     children: Vec<Name>,
 }
 
@@ -50,6 +50,7 @@ impl<'g> Tracer<'g> {
                 parent: String::new(),
                 detail: String::new(),
                 example: String::new(),
+                depends_on_place: false,
                 sites: Pair::default(),
             },
         }
@@ -154,7 +155,7 @@ impl<'g> Tracer<'g> {
                     Event::Attribute(&slot.name, &literal(attribute.value(), element)),
                     rest,
                 )?;
-                frame.attributes.push(slot.name.clone());
+                frame.attributes.push((slot.name.clone(), attribute.value().into()));
             }
             let rest = self.product.past_slot(&frame.patterns, slot);
             self.step(frame, Event::Absent(&slot.name), rest)?;

@@ -46,21 +46,18 @@ pub fn of(file: &FileResult, message: &Message, diagnostic: &Diagnostic, colour:
     let mut group =
         Group::with_title(level.primary_title(harmless(&diagnostic.message)).id(diagnostic.code));
     let excerpt = &diagnostic.excerpt;
+    // Mapping each part keeps the span right when a control character is replaced.
+    let parts = [0..excerpt.span.start, excerpt.span.clone(), excerpt.span.end..excerpt.text.len()];
+    let [before, within, after] = parts.map(|part| harmless(&excerpt.text[part]));
+    let [shown, real] = [before.chars().count() + 1, diagnostic.column]
+        .map(|column| format!("{place}:{}:{column}", diagnostic.line));
     if excerpt.text.is_empty() {
         group = group.element(Origin::path(place));
     } else {
-        // Mapping each part keeps the span right when a control character is replaced.
-        let [before, within, after] = [
-            &excerpt.text[..excerpt.span.start],
-            &excerpt.text[excerpt.span.clone()],
-            &excerpt.text[excerpt.span.end..],
-        ]
-        .map(|part| harmless(&part.replace('\t', "    ")));
         let mark = AnnotationKind::Primary.span(before.len()..before.len() + within.len());
-        group =
-            group.element(Origin::path(place).line(diagnostic.line).char_column(diagnostic.column));
         group = group.element(
             Snippet::source([before, within, after].concat())
+                .path(place)
                 .line_start(diagnostic.line)
                 .annotation(mark),
         );
@@ -74,5 +71,7 @@ pub fn of(file: &FileResult, message: &Message, diagnostic: &Diagnostic, colour:
             .contains("section")
             .then(|| Level::NOTE.with_name("see").message(diagnostic.section)),
     );
-    if colour == Colour::On { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    let renderer = if colour == Colour::On { Renderer::styled() } else { Renderer::plain() };
+    // The renderer counts columns in the excerpt, which may begin in the middle of a long line.
+    renderer.render(&[group]).replacen(&shown, &real, 1)
 }

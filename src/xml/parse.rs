@@ -122,6 +122,9 @@ fn explain(text: &str, error: &Error) -> ParseError {
                 Some("see whether it was cut short".into()),
             )
         }
+        Error::InvalidChar2("a whitespace", ..) => {
+            ("white space is missing here".into(), Some("put a space between attributes".into()))
+        }
         Error::NoRootNode => ("there is no root element".into(), None),
         Error::UnknownToken(_) => (
             "found text or broken markup where a tag should be".into(),

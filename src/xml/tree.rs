@@ -1,5 +1,7 @@
 //! An owned element tree, for documents that are built or edited.
 
+use roxmltree::NodeType;
+
 use super::{Name, Node, XML_NS, is_blank};
 
 /// A prefix (empty for the default) and its namespace.
@@ -60,7 +62,7 @@ impl Element {
         Self { name, attributes: Vec::new(), bindings: Vec::new(), children: Vec::new() }
     }
 
-    /// Copies a parsed element, without comments and without white space between elements.
+    /// Copies a parsed element, without the plain white space between elements.
     pub fn copy_of(node: Node) -> Self {
         let mut element = Self::new(Name::of(node));
         element.attributes =
@@ -69,13 +71,19 @@ impl Element {
             node.namespaces().map(|ns| (ns.name().unwrap_or("").into(), ns.uri().into())).collect();
         let has_elements = node.first_element_child().is_some();
         for child in node.children() {
-            if child.is_element() {
-                element.push(Self::copy_of(child));
-            } else if let Some(text) =
-                child.text().filter(|text| child.is_text() && !(has_elements && is_blank(text)))
-            {
-                element.children.push(Content::Text(text.into()));
-            }
+            let (text, written) =
+                (child.text().unwrap_or(""), &child.document().input_text()[child.range().start..]);
+            element.children.push(match child.node_type() {
+                NodeType::Element => Content::Element(Self::copy_of(child)),
+                NodeType::Comment => Content::Markup(format!("<!--{text}-->")),
+                NodeType::Text
+                    if is_blank(text) && written.trim_start().starts_with("<![CDATA[") =>
+                {
+                    Content::Markup(format!("<![CDATA[{text}]]>"))
+                }
+                NodeType::Text if !(has_elements && is_blank(text)) => Content::Text(text.into()),
+                _ => continue,
+            });
         }
         element
     }

@@ -55,6 +55,7 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     };
     lowering.lower_elements()?;
     let mut grammar = lowering.grammar;
+    grammar.most_id_attributes = 1;
     grammar.gaps = components.newer_constructs();
     let unlocated_imports = documents.unlocated_imports.clone();
     Ok(Lowered { grammar, files: documents.files(), unlocated_imports })

@@ -1,1 +1,63 @@
-fn main() {}
+//! The project's tasks. They use the built `lostcheck` as its users do, so they need no system library.
+
+mod bench;
+mod browser;
+mod conformance;
+mod docs;
+mod install;
+mod mutants;
+mod outside;
+mod packages;
+mod tool;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use packages::{BROWSER, BUILD, DOCBOOK, JAVA, XMLLINT};
+use tool::{Tool, cargo, root, run};
+
+const USAGE: &str = "usage: cargo xtask TASK
+
+  check [FLAG]..     the main job, against this repository's baseline
+  test               the tests
+  mutants            seeded faults and harmless rewrites of both schemas
+  conformance PATH   the RELAX NG and W3C test suites in the folder PATH
+  outside PATH       the documents, probes and samples in the folder PATH, and DocBook
+  docs PATH [--check]  regenerate docs/report.md from the documents in the folder PATH
+  browser            the HTML report in Chromium
+  install            package the crate, install it elsewhere, and run it
+  bench              speed and memory beside other validators";
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    let tool = |needs: &[&[packages::Package]]| {
+        packages::ensure(&[&[BUILD], needs].concat().concat()).and_then(|()| Tool::build())
+    };
+    match arguments[..] {
+        ["check", ref flags @ ..] => {
+            let tool = tool(&[])?;
+            packages::mention(JAVA, "Xerces and Jing will not run");
+            let status = tool
+                .command()
+                .arg("check")
+                .arg("--baseline")
+                .arg(root().join("baseline.json"))
+                .args(flags)
+                .status()?;
+            std::process::exit(status.code().unwrap_or(2))
+        }
+        ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT].concat())
+            .and_then(|()| run(cargo().args(["test", "--workspace", "--locked"]))),
+        ["mutants"] => mutants::run(&tool(&[JAVA])?),
+        ["conformance", path] => conformance::run(&tool(&[XMLLINT])?, Path::new(path)),
+        ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
+        ["docs", path] => docs::write(&tool(&[JAVA])?, Path::new(path)),
+        ["docs", path, "--check"] => docs::check(&tool(&[JAVA])?, Path::new(path)),
+        ["browser"] => browser::run(&tool(&[BROWSER])?),
+        ["install"] => packages::ensure(BUILD).and_then(|()| install::run()),
+        ["bench"] => bench::run(&tool(&[JAVA, XMLLINT, packages::TIME])?),
+        _ => bail!("{USAGE}"),
+    }
+}

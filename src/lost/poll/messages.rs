@@ -83,6 +83,10 @@ impl Endpoint {
             _ if has_version(&body["versions"]) || *body == json!({"versions": []}) => {
                 Some(Self::Versions)
             }
+            Value::Object(members) if members.len() == 1 => Self::ALL
+                .iter()
+                .find(|(.., name)| members.contains_key(*name))
+                .map(|(endpoint, ..)| *endpoint),
             Value::Array(ids) if ids.iter().all(Value::is_string) => Some(Self::Poll),
             _ => None,
         }
@@ -156,6 +160,12 @@ impl PollChecker {
                 remarks: in_message(remarks, message).collect(),
             });
         };
+        if let Some(remark) = wrapping(&body, text) {
+            return Some(Assessment {
+                schemas: None,
+                remarks: in_message(vec![remark], message).collect(),
+            });
+        }
         let mut remarks = self.against_description(endpoint, &body, text);
         match endpoint {
             Endpoint::Versions => remarks.extend(versions(&body, text)),
@@ -257,6 +267,34 @@ fn span_of(text: &str, pointer: &str) -> Range<usize> {
         .split('/')
         .skip(1)
         .fold(whole, |span, key| member(&text[span.clone()], key).unwrap_or(span))
+}
+
+/// Two slips that hide the real body, so that nothing else is worth saying.
+fn wrapping(body: &Value, text: &str) -> Option<Remark> {
+    let inner = body
+        .as_str()
+        .and_then(|quoted| serde_json::from_str::<Value>(quoted).ok())
+        .filter(|inner| inner.is_object() || inner.is_array());
+    let members = inner.as_ref().unwrap_or(body).as_object().filter(|members| members.len() == 1);
+    let wrapper = members
+        .and_then(|members| Endpoint::ALL.iter().find(|(.., name)| members.contains_key(*name)))
+        .map(|(.., name)| name);
+    let unwrap = wrapper.map(|name| {
+        format!(
+            "send the value of `{name}` itself: that is the name of its schema, not of a member"
+        )
+    });
+    let (message, help) = match (inner.is_some(), unwrap) {
+        (true, unwrap) => (
+            "the JSON is encoded twice, so the body is one string",
+            format!(
+                "serialise it only once{}",
+                unwrap.map(|also| format!(", and {also}")).unwrap_or_default()
+            ),
+        ),
+        (false, unwrap) => ("the body is wrapped in an extra object", unwrap?),
+    };
+    Some(SCHEMA.at(span_of(text, ""), message, help))
 }
 
 fn versions(body: &Value, text: &str) -> Vec<Remark> {

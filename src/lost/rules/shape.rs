@@ -174,7 +174,7 @@ pub fn check(context: &mut Context, element: Node) {
                 &PROPORTIONS,
                 text_span(at),
                 "the minor axis is longer than the major axis",
-                "swap them, and turn the orientation by 90 degrees",
+                "swap them; the orientation is that of the major axis",
             );
         }
         [("innerRadius", inner, at), ("outerRadius", outer, _)] if inner > outer => context.report(

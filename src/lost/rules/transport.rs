@@ -98,10 +98,10 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
             format!("send Content-Type: {MEDIA_TYPE}"),
         ));
     }
-    if let Some(length) = head.actual_length.filter(|_| message.failure.is_none()) {
+    if head.has_stale_length && message.failure.is_none() {
         remarks.push(LENGTH.at(
             line("Content-Length"),
-            format!("the body has {length} bytes"),
+            "this is not the length of the body",
             "set Content-Length again before sending this",
         ));
     }

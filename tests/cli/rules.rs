@@ -1,0 +1,87 @@
+//! Each rule has a fixture that breaks it and one that does not, and a row in the manual.
+
+use crate::*;
+
+fn all_codes() -> Vec<(String, String)> {
+    let listing = Folder::new().run("explain").stdout;
+    listing
+        .lines()
+        .map(|line| line.split_whitespace())
+        .map(|mut words| (words.next().unwrap().into(), words.next().unwrap().into()))
+        .collect()
+}
+
+#[test]
+fn each_fixture_shows_its_own_rule_and_no_other_fault() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/rules");
+    // LoST has no IDs or identity constraints; `validate --schema` is where this one is tested.
+    for (code, _) in all_codes().iter().filter(|(code, _)| code != "schema-constraint") {
+        let diagnostics = |outcome| {
+            let path = ["xml", "json", "http"]
+                .iter()
+                .map(|extension| fixtures.join(format!("{code}.{outcome}.{extension}")))
+                .find(|path| path.exists());
+            let messages = lostcheck::validate(
+                std::fs::read(path.unwrap_or_else(|| panic!("{code} has no fixture"))).unwrap(),
+            );
+            let all = messages.into_iter().flat_map(|message| message.diagnostics);
+            all.filter(|diagnostic| {
+                diagnostic.code == code || diagnostic.severity != lostcheck::Severity::Note
+            })
+            .collect::<Vec<_>>()
+        };
+        let (failing, passing) = (diagnostics("fail"), diagnostics("pass"));
+        assert!(
+            !failing.is_empty() && failing.iter().all(|diagnostic| diagnostic.code == code),
+            "{code}: {failing:#?}"
+        );
+        assert!(passing.is_empty(), "{code}: {passing:#?}");
+    }
+}
+
+#[test]
+fn the_words_of_every_rule() {
+    let ran = Ran::of(
+        Folder::new()
+            .command("validate tests/fixtures/rules --format json")
+            .current_dir(env!("CARGO_MANIFEST_DIR")),
+    );
+    let report = ran.json();
+    let own = items(&report["messages"]).iter().flat_map(|message| {
+        items(&message["diagnostics"]).iter().filter(|diagnostic| {
+            message["source"]
+                .as_str()
+                .unwrap()
+                .contains(&format!("{}.fail", diagnostic["code"].as_str().unwrap()))
+        })
+    });
+    let line = |diagnostic: &Value| {
+        format!(
+            "{} {}:{}\n    {}\n    {}\n",
+            diagnostic["code"].as_str().unwrap(),
+            diagnostic["line"],
+            diagnostic["column"],
+            diagnostic["message"].as_str().unwrap(),
+            diagnostic["help"].as_str().unwrap()
+        )
+    };
+    insta::assert_snapshot!(own.map(line).collect::<String>());
+}
+
+#[test]
+fn every_code_is_explained_and_in_the_manual() {
+    let (manual, folder) = (project_file("docs/rules.md"), Folder::new());
+    for (code, severity) in all_codes() {
+        assert!(
+            folder
+                .run(&format!("explain {code}"))
+                .stdout
+                .starts_with(&format!("{severity}[{code}]"))
+        );
+        assert!(
+            manual.contains(&format!("`{code}` ({severity})")),
+            "{code} ({severity}) is not in docs/rules.md"
+        );
+    }
+    assert!(folder.run("explain polygon-rign").stderr.contains("did you mean polygon-ring?"));
+}
