@@ -31,6 +31,9 @@ mod diagnostic;
 mod engine;
 mod files;
 mod finding;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod generate;
 mod grammar;
 mod input;

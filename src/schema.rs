@@ -85,7 +85,7 @@ impl Schema {
         Ok(Self { language, source: source.clone(), grammar, files, unlocated_imports })
     }
 
-    /// Such a schema is more than its grammar, so the verdicts come from an XSD 1.1 validator.
+    /// Such a schema is more than its grammar, so an XSD 1.1 validator has a say in its verdicts.
     pub fn needs_xsd_1_1(&self) -> bool {
         !self.grammar.gaps.is_empty()
     }

@@ -115,6 +115,9 @@ pub struct Reporting {
     /// The form of the report
     #[arg(long, default_value = "text")]
     pub format: Format,
+    /// Log each stage, with the seconds since the start, to standard error
+    #[arg(long)]
+    pub verbose: bool,
 }
 
 #[derive(Args)]

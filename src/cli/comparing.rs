@@ -135,7 +135,13 @@ fn run(
         if !spinner.is_hidden() {
             spinner.enable_steady_tick(Duration::from_millis(100));
         }
-        job(&Panel::start(&options.engines.wanted), &|stage| spinner.set_message(stage.to_owned()))?
+        let progress = |stage: &str| {
+            spinner.set_message(stage.to_owned());
+            if options.verbose {
+                spinner.suspend(|| tell(&format!("{:.3}", spinner.elapsed().as_secs_f64()), stage));
+            }
+        };
+        job(&Panel::start(&options.engines.wanted), &progress)?
     };
     baseline.inspect(|baseline| baseline.mark(&mut report));
     if let Some(path) = options.baseline.as_deref().filter(|_| options.update_baseline) {

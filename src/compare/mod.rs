@@ -74,7 +74,11 @@ impl Comparison<'_> {
         let grammars = Pair::new(|side| &schemas[side].grammar);
         (self.progress)("proving, and generating the corpus");
         let (proof, corpus) = rayon::join(
-            || prove::prove(grammars, &self.universe),
+            || {
+                let proof = prove::prove(grammars, &self.universe);
+                (self.progress)("the proof is done");
+                proof
+            },
             || {
                 generate::generate(
                     &[grammars.reference, grammars.candidate],

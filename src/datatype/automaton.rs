@@ -296,18 +296,16 @@ impl Automaton {
         let edges = edges.flat_map(|range| [u32::from(range.start()), u32::from(range.end()) + 1]);
         let edges: BTreeSet<char> =
             edges.chain([0xE000, 0x10000]).filter_map(char::from_u32).collect();
-        let plain = ('a'..='z')
-            .chain('1'..='9')
-            .chain(['0'])
-            .chain('A'..='Z')
-            .chain("-._".chars())
-            .chain(' '..='~');
         let mut seen = FxHashSet::default();
         let is_new = |&c: &char| {
             seen.insert(
                 self.classes.iter().map(|class| chars::contains(class, c)).collect::<Vec<_>>(),
             )
         };
-        plain.chain(['é']).chain(edges).filter(|&c| xml::is_xml_char(c)).filter(is_new).collect()
+        chars::plainest_first()
+            .chain(edges)
+            .filter(|&c| xml::is_xml_char(c))
+            .filter(is_new)
+            .collect()
     }
 }

@@ -53,6 +53,17 @@ pub fn contains(class: &ClassUnicode, c: char) -> bool {
         .is_some_and(|range| range.start() <= c)
 }
 
+/// The characters that make readable examples.
+pub fn plainest_first() -> impl Iterator<Item = char> {
+    ('a'..='z')
+        .chain('1'..='9')
+        .chain(['0'])
+        .chain('A'..='Z')
+        .chain("-._".chars())
+        .chain(' '..='~')
+        .chain(['é'])
+}
+
 fn from_table(table: &str) -> ClassUnicode {
     let char_at = |hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?);
     ranges(table.split(' ').filter_map(|range| {

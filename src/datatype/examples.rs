@@ -103,6 +103,10 @@ impl Type {
             .collect();
         strings.extend(constants.clone().map(|constant| constant.literal.clone()));
         strings.extend(constants.flat_map(|constant| neighbours(&constant.value)));
+        let patterns = self.facets.iter().filter_map(|facet| {
+            if let Facet::Pattern(regex) = facet { regex.short_match() } else { None }
+        });
+        strings.extend(patterns.map(|text| Literal::from(&*text)));
         match &self.variety {
             Variety::List(item) => {
                 let items = item

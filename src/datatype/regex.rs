@@ -40,6 +40,11 @@ impl Regex {
         &self.0.hir
     }
 
+    /// A short match, built without a search, where the expression allows a plain one.
+    pub fn short_match(&self) -> Option<String> {
+        short_match(self.hir())
+    }
+
     pub fn matches(&self, text: &str) -> bool {
         // Building fails only on size, which `new` has already bounded.
         let matcher = self.0.matcher.get_or_init(|| {
@@ -53,6 +58,20 @@ impl Regex {
             meta::Builder::new().configure(config).build_from_hir(&whole).ok()
         });
         matcher.as_ref().is_some_and(|matcher| matcher.is_match(text))
+    }
+}
+
+fn short_match(hir: &Hir) -> Option<String> {
+    match hir.kind() {
+        HirKind::Literal(literal) => String::from_utf8(literal.0.to_vec()).ok(),
+        HirKind::Class(Class::Unicode(class)) => {
+            chars::plainest_first().find(|&c| chars::contains(class, c)).map(String::from)
+        }
+        HirKind::Repetition(repeat) => Some(short_match(&repeat.sub)?.repeat(repeat.min as usize)),
+        HirKind::Concat(parts) => parts.iter().map(short_match).collect(),
+        HirKind::Alternation(parts) => parts.iter().filter_map(short_match).min_by_key(String::len),
+        HirKind::Empty => Some(String::new()),
+        _ => None,
     }
 }
 

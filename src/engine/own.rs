@@ -32,13 +32,26 @@ impl Judge for Arc<Schema> {
 
 pub fn own_verdicts(schema: &Schema, documents: &[&str]) -> Vec<Verdict> {
     let batch = |documents: &[&str]| -> Vec<Verdict> {
-        if schema.needs_xsd_1_1() {
-            return verdicts_under_xsd_1_1(schema, documents);
-        }
         let mut validator = Validator::new(&schema.grammar);
-        documents.iter().map(|document| validator.judge(document)).collect()
+        let verdicts = documents.iter().map(|document| validator.judge(document)).collect();
+        if schema.needs_xsd_1_1() { with_xsd_1_1(schema, documents, verdicts) } else { verdicts }
     };
     documents.par_chunks(BATCH).flat_map_iter(batch).collect()
+}
+
+/// The XSD 1.1 validator has quirks and no engine to check it, so it is believed about assertions
+/// and nothing else. Where it differs from the grammar in another way, there is no verdict.
+fn with_xsd_1_1(schema: &Schema, documents: &[&str], by_grammar: Vec<Verdict>) -> Vec<Verdict> {
+    let Ok(compiled) = xsd::Compiled::new(&schema.files, Version::V1_1) else {
+        return vec![None; documents.len()];
+    };
+    compiled.with_validator(|objections| {
+        let verdict = |(document, by_grammar): (&&str, Verdict)| match objections(document) {
+            found if found.iter().any(|objection| objection.is_assertion) => Some(false),
+            found => by_grammar.filter(|&accepts| accepts == found.is_empty()),
+        };
+        documents.iter().zip(by_grammar).map(verdict).collect()
+    })
 }
 
 pub fn verdicts_under_xsd_1_1(schema: &Schema, documents: &[&str]) -> Vec<Verdict> {

@@ -76,7 +76,8 @@ fn start_line(bytes: &[u8]) -> Option<StartLine> {
     bytes.first().filter(|byte| byte.is_ascii_uppercase())?;
     let window = &bytes[..bytes.len().min(8 << 10)];
     let line = str::from_utf8(&window[..memchr(b'\n', window).unwrap_or(window.len())]).ok()?;
-    let mut words = line.split_ascii_whitespace();
+    let mut words =
+        Some(line).filter(|line| !line.trim_end().contains('\r'))?.split_ascii_whitespace();
     match (words.next()?, words.next()?) {
         (version, status) if version.starts_with("HTTP/") && status.len() == 3 => {
             Some(StartLine::Response { status: status.parse().ok()? })

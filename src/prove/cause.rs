@@ -263,10 +263,15 @@ impl Inquiry<'_, '_> {
         })
     }
 
+    /// Leaves out the declarations that no element can satisfy.
     fn element_leaves(&self, name: &Name) -> Pair<Vec<Pat>> {
-        self.leaves(|symbol, names| {
+        let mut leaves = self.leaves(|symbol, names| {
             symbol.element().is_some() && names.is_some_and(|names| names.contains(name))
-        })
+        });
+        Side::BOTH
+            .into_iter()
+            .for_each(|side| leaves[side].retain(|&leaf| self.product.sizes[side][leaf].exists()));
+        leaves
     }
 
     /// How to call `name`: by its wildcard if that is all that the survivor has for it, and with

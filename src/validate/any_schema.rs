@@ -61,8 +61,12 @@ impl Checker for SchemaChecker<'_> {
                 let errors = compiled.with_validator(|errors| errors(message.body()));
                 errors
                     .into_iter()
-                    .map(|(line, why)| {
-                        IDENTITY.at(at(line)..at(line), why, "see the XSD 1.1 schema")
+                    .map(|error| {
+                        IDENTITY.at(
+                            at(error.line)..at(error.line),
+                            error.message,
+                            "see the XSD 1.1 schema",
+                        )
                     })
                     .collect()
             }

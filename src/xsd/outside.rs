@@ -38,6 +38,12 @@ impl SchemaLoader for Copies {
     }
 }
 
+pub struct Objection {
+    pub line: Option<usize>,
+    pub message: String,
+    pub is_assertion: bool,
+}
+
 pub struct Compiled(SchemaSet);
 
 impl Compiled {
@@ -55,11 +61,8 @@ impl Compiled {
             .map_err(|error| locate(&error, files))
     }
 
-    /// Runs `judge` with a function that lists a document's errors, each with its line if known.
-    pub fn with_validator<T>(
-        &self,
-        judge: impl FnOnce(&dyn Fn(&str) -> Vec<(Option<usize>, String)>) -> T,
-    ) -> T {
+    /// Runs `judge` with a function that lists a document's errors.
+    pub fn with_validator<T>(&self, judge: impl FnOnce(&dyn Fn(&str) -> Vec<Objection>) -> T) -> T {
         let validator = SchemaValidator::new(&self.0, ValidationFlags::PROCESS_ASSERTIONS);
         judge(&|document| {
             let (mut errors, mut warnings) = (Vec::new(), Vec::new());
@@ -67,13 +70,18 @@ impl Compiled {
                 errors: &mut errors,
                 warnings: &mut warnings,
             });
-            let stopped = drive_quick_xml(document.as_bytes(), &mut run, &self.0)
-                .err()
-                .map(|error| (None, error.to_string()));
+            let stopped =
+                drive_quick_xml(document.as_bytes(), &mut run, &self.0).err().map(|error| {
+                    Objection { line: None, message: error.to_string(), is_assertion: false }
+                });
             drop(run);
             errors
                 .iter()
-                .map(|error| (error.location.as_ref().map(|at| at.line), error.message.clone()))
+                .map(|error| Objection {
+                    line: error.location.as_ref().map(|at| at.line),
+                    message: error.message.clone(),
+                    is_assertion: error.constraint.starts_with("cvc-assert"),
+                })
                 .chain(stopped)
                 .collect()
         })

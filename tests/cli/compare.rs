@@ -201,7 +201,19 @@ fn what_is_not_proved_is_never_called_equivalent() {
         &root("<attribute name='a'/><assert test='true()'/>"),
         "--ignore-xsi",
     );
-    assert!(code == 3 && report["undecided"].to_string().contains("assert"));
+    assert!(code == 3 && report["undecided"].to_string().contains("assert"), "{report:#}");
+    let (_, report) = compare(
+        &root("<attribute name='a'/>"),
+        &root("<attribute name='a'/><assert test='@a'/>"),
+        "--ignore-xsi",
+    );
+    assert_eq!(
+        findings(&report, "schema-difference")
+            .iter()
+            .map(|finding| &finding["witness"])
+            .collect::<Vec<_>>(),
+        ["<r/>\n"]
+    );
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::tool::{self, Tool, root};
 
@@ -161,19 +161,34 @@ pub fn run(tool: &Tool) -> Result<()> {
         5,
     )?;
     bench.time("lostcheck check (memory: the JVM's)", &[&lostcheck, "check"], 1, 3)?;
-    let compare = |label: &str, [a, b]: [&str; 2], engines, status| {
-        bench.time(label, &[&lostcheck, "compare", a, b, "--engines", engines], status, 3)
+    let compare = |label: &str, [a, b]: [&str; 2], status| {
+        let words = [&lostcheck, "compare", a, b, "--engines", "lostcheck", "--verbose"];
+        bench.time(label, &words, status, 3)?;
+        let log = String::from_utf8(
+            Command::new(words[0]).args(&words[1..]).current_dir(scratch.path()).output()?.stderr,
+        )?;
+        let at = |stage| {
+            log.lines()
+                .find(|line| line.contains(stage))
+                .and_then(|line| line.split(':').next()?.parse::<f64>().ok())
+                .context("a stage is not logged")
+        };
+        println!(
+            "{:<44}{:>9.3} s",
+            "  of which the proof, in one run",
+            at("proof is done")? - at("proving")?
+        );
+        anyhow::Ok(())
     };
     compare(
         "lostcheck compare, LoST, own engine",
         ["reference/lost1.rnc", "candidate/lost1.xsd"],
-        "lostcheck",
         1,
     )?;
     let [rng_file, rnc_file, xsd_file] = crate::outside::docbook();
     if Path::new(&rng_file).exists() {
-        compare("DocBook RNG and RNC, own engine", [&rng_file, &rnc_file], "lostcheck", 0)?;
-        compare("DocBook RNG and XSD, own engine", [&rng_file, &xsd_file], "lostcheck", 1)?;
+        compare("DocBook RNG and RNC, own engine", [&rng_file, &rnc_file], 0)?;
+        compare("DocBook RNG and XSD, own engine", [&rng_file, &xsd_file], 1)?;
     }
 
     println!(
