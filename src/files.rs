@@ -35,10 +35,18 @@ pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     }
 }
 
-/// A schema, draft or stored file as text, whatever its encoding and line ends.
+/// A schema, a draft or a stored file.
+pub fn read_document(path: &Path) -> Result<Vec<u8>, Error> {
+    read(path, limits::DOCUMENT_BYTES).map_err(|cause| Error::in_file(path, cause))
+}
+
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    let bytes = read(path, limits::DOCUMENT_BYTES).map_err(|cause| Error::in_file(path, cause))?;
-    let decoded = xml::decode(&bytes, None).map_err(|cause| Error::in_file(path, cause))?;
+    text_of(path, &read_document(path)?)
+}
+
+/// The text of the file at `path`, whatever its encoding and line ends.
+pub fn text_of(path: &Path, bytes: &[u8]) -> Result<String, Error> {
+    let decoded = xml::decode(bytes, None).map_err(|cause| Error::in_file(path, cause))?;
     Ok(xml::declare_utf8(&decoded.text))
 }
 

@@ -1,7 +1,7 @@
 //! The attribute phase. Names are read in a fixed order, each absent or with a class of values,
 //! so independent optional attributes add states one by one, not as subsets.
 
-use super::cause::Event;
+use super::classify::Event;
 use super::explore::{Explorer, Phase, StateId};
 use super::product::{Slot, distinct, is_alive};
 use crate::datatype::Type;

@@ -1,6 +1,6 @@
 //! The content phase: a plain value, or a sequence of children and text.
 
-use super::cause::Event;
+use super::classify::Event;
 use super::explore::{DOCUMENT, Explorer, Phase, Piece, StateId, Step};
 use super::product::{Declarations, Patterns, distinct, is_alive};
 use super::reduce::Reduction;

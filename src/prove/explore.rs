@@ -7,7 +7,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Universe;
-use super::cause::{Cause, Event, EventKey, Kind, Scene};
+use super::cause::{Cause, Kind};
+use super::classify::{Event, EventKey, Scene};
 use super::product::{Declarations, Patterns, Product, Slot, is_alive};
 use crate::grammar::{ElementId, Gap, Grammar, Pat, Size};
 use crate::side::{Pair, Side};

@@ -9,6 +9,7 @@
 mod attributes;
 mod bridge;
 mod cause;
+mod classify;
 mod content;
 mod explore;
 mod meaning;

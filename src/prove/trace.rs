@@ -1,7 +1,8 @@
 //! Follows one document through both grammars to the step at which they part.
 
 use super::Universe;
-use super::cause::{Cause, Event, Kind, Scene};
+use super::cause::{Cause, Kind};
+use super::classify::{Event, Scene};
 use super::product::{Declarations, Patterns, Product, Slot, is_alive};
 use crate::datatype::Scope;
 use crate::grammar::{Grammar, Pat, Symbol};

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Origin, Source, plain, xml2rfc};
-use crate::files::Error;
+use crate::files::{self, Error};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockKind {
@@ -36,7 +36,19 @@ pub struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::of(&Source::read(path)?)
+        let bytes = files::read_document(path)?;
+        match files::text_of(path, &bytes) {
+            Ok(text) => Self::of(&Source::of_file(path, text)),
+            Err(refusal) => Self::in_unknown_encoding(path, &bytes).ok_or(refusal),
+        }
+    }
+
+    /// Plain text cannot name its encoding. That does no harm where only its prose depends on it.
+    fn in_unknown_encoding(path: &Path, bytes: &[u8]) -> Option<Self> {
+        let text = files::text_of(path, String::from_utf8_lossy(bytes).as_bytes()).ok()?;
+        let document = Self::of(&Source::of_file(path, text)).ok()?;
+        let is_whole = |block: &Block| !block.source.text.contains(char::REPLACEMENT_CHARACTER);
+        (!document.blocks.is_empty() && document.blocks.iter().all(is_whole)).then_some(document)
     }
 
     pub fn of(source: &Arc<Source>) -> Result<Self, Error> {

@@ -44,13 +44,11 @@ impl Source {
     }
 
     pub fn read(path: &Path) -> Result<Arc<Self>, Error> {
-        let text = files::read_text(path)?;
-        Ok(Self::assemble(
-            path.display().to_string(),
-            path.parent().map(Into::into),
-            text,
-            Vec::new(),
-        ))
+        Ok(Self::of_file(path, files::read_text(path)?))
+    }
+
+    fn of_file(path: &Path, text: String) -> Arc<Self> {
+        Self::assemble(path.display().to_string(), path.parent().map(Into::into), text, Vec::new())
     }
 
     fn assemble(

@@ -52,8 +52,13 @@ fn strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Result<Cow<'a, 
     encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);
         let before = lossy.split(char::REPLACEMENT_CHARACTER).next().unwrap_or("");
+        let or_declare = if before.trim_start().starts_with('<') {
+            ", or name its encoding in the XML declaration"
+        } else {
+            ""
+        };
         format!(
-            "line {} is not valid {}; save it as UTF-8, or name its encoding in the XML declaration",
+            "line {} is not valid {}; save it as UTF-8{or_declare}",
             before.matches('\n').count() + 1,
             encoding.name()
         )

@@ -111,3 +111,17 @@ fn extract_gives_the_schema_back() {
         assert!(ran.code == 2 && ran.stderr.contains("letter.txt"));
     }
 }
+
+#[test]
+fn an_unknown_encoding_matters_only_inside_a_schema() {
+    let latin1 = |text: String| text.chars().map(|letter| letter as u8).collect::<Vec<u8>>();
+    let draft = paginated(&xsd("<element name='a' fixed='cafe'/>"));
+    let folder = Folder::new()
+        .with("clean.txt", &draft)
+        .with("prose.txt", latin1(draft.replace("A server", "A s\u{E9}rver")))
+        .with("schema.txt", latin1(draft.replace("cafe", "caf\u{E9}")));
+    let [clean, prose, schema] = ["clean", "prose", "schema"]
+        .map(|name| folder.run(&format!("extract {name}.txt --out out")));
+    assert_eq!((prose.code, prose.stdout), (0, clean.stdout.replace("clean", "prose")));
+    assert!(schema.code == 2 && schema.stderr.contains("schema.txt: line 10 is not valid UTF-8"));
+}

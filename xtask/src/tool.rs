@@ -19,7 +19,9 @@ pub fn cargo() -> Command {
             name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")
         })
     });
-    inherited.for_each(|name| drop(command.env_remove(name)));
+    for name in inherited {
+        command.env_remove(name);
+    }
     command.current_dir(root());
     command
 }

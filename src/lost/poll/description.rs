@@ -7,12 +7,15 @@ use crate::finding::{Citation, Finding};
 use crate::source::{Document, Source, SourceError};
 use crate::words;
 
+/// What is wrong, and the lines that show it.
+type Breach = (String, Vec<Citation>);
+
 /// A requirement of the text, and the lines of the description that go against it.
 struct Requirement {
     id: &'static str,
     /// The text states it if it has a sentence with all the phrases of one of these.
     stated_by: &'static [&'static [&'static str]],
-    check: fn(&Description) -> Option<(String, Vec<Citation>)>,
+    check: fn(&Description) -> Option<Breach>,
 }
 
 const REQUIREMENTS: [Requirement; 3] = [
@@ -67,7 +70,7 @@ pub fn audit(source: &Arc<Source>, document: Option<&Document>) -> Vec<Finding> 
     invalid.into_iter().chain(REQUIREMENTS.iter().filter_map(contradiction)).collect()
 }
 
-fn media_type(description: &Description) -> Option<(String, Vec<Citation>)> {
+fn media_type(description: &Description) -> Option<Breach> {
     let responses = description.operations().into_iter().flat_map(|(path, operation)| {
         operation
             .get("responses")
@@ -92,7 +95,7 @@ fn media_type(description: &Description) -> Option<(String, Vec<Citation>)> {
     ))
 }
 
-fn poll_parameter(description: &Description) -> Option<(String, Vec<Citation>)> {
+fn poll_parameter(description: &Description) -> Option<Breach> {
     let (path, operation) = description
         .operations()
         .into_iter()
@@ -113,7 +116,7 @@ fn poll_parameter(description: &Description) -> Option<(String, Vec<Citation>)> 
         .then(|| (title, vec![Citation::new(&operation.site(), &path, None)]))
 }
 
-fn partial_locations(description: &Description) -> Option<(String, Vec<Citation>)> {
+fn partial_locations(description: &Description) -> Option<Breach> {
     let (name, list) = description
         .root()
         .descendants()

@@ -1,20 +1,18 @@
 //! The JSON bodies of Versions, PlannedChangePoll and GetChangeSet.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+use std::collections::BTreeSet;
 
-use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
+use super::endpoint::{CHANGE_SET_MEMBERS, Endpoint};
+use super::json::{parse, span_of};
 use crate::audit::Description;
 use crate::datatype::{Scope, Type};
 use crate::diagnostic::{Remark, rules};
 use crate::input::{Head, Message, StartLine};
-use crate::limits;
 use crate::lost::{bundle, rules::has_zone};
 use crate::validate::{Assessment, in_message};
 use crate::words::{self, quoted};
-use crate::xml::{Position, Refusal};
 
 rules! {
     SCHEMA: Error, "poll-schema", "draft -18, section 8",
@@ -41,56 +39,6 @@ rules! {
          the poll no parameter. Polls with and without one are accepted.";
     WRONG_CHANGE_SET: Error, "poll-change-set-id", "draft -18, section 3",
         "GetChangeSet returns the ChangeSet that the request names.";
-}
-
-const CHANGE_SET_MEMBERS: [&str; 3] = ["changeSetId", "changeSetEffective", "partialLocationList"];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Endpoint {
-    Versions,
-    Poll,
-    ChangeSet,
-}
-
-impl Endpoint {
-    const ALL: [(Self, &str, &str); 3] = [
-        (Self::Versions, "/Versions", "VersionsArray"),
-        (Self::Poll, "/PlannedChangePoll", "PlannedChangeIdList"),
-        (Self::ChangeSet, "/GetChangeSet", "ChangeSet"),
-    ];
-
-    fn of_target(target: &str) -> Option<Self> {
-        let path = target.split('?').next()?.trim_end_matches('/');
-        // Other services have a /Versions too.
-        let is_lost =
-            |endpoint| endpoint != Self::Versions || path.to_ascii_lowercase().contains("lost");
-        Self::ALL
-            .into_iter()
-            .find(|&(endpoint, own, _)| path.ends_with(own) && is_lost(endpoint))
-            .map(|(endpoint, ..)| endpoint)
-    }
-
-    fn of_body(body: &Value) -> Option<Self> {
-        let has_version = |versions: &Value| {
-            versions.as_array().is_some_and(|all| {
-                all.iter().any(|one| one.get("major").or(one.get("minor")).is_some())
-            })
-        };
-        match body {
-            _ if CHANGE_SET_MEMBERS.iter().any(|member| body.get(member).is_some()) => {
-                Some(Self::ChangeSet)
-            }
-            _ if has_version(&body["versions"]) || *body == json!({"versions": []}) => {
-                Some(Self::Versions)
-            }
-            Value::Object(members) if members.len() == 1 => Self::ALL
-                .iter()
-                .find(|(.., name)| members.contains_key(*name))
-                .map(|(endpoint, ..)| *endpoint),
-            Value::Array(ids) if ids.iter().all(Value::is_string) => Some(Self::Poll),
-            _ => None,
-        }
-    }
 }
 
 /// Compiles the description only when a JSON body turns up.
@@ -216,58 +164,6 @@ impl PollChecker {
 
 /// Each one costs a pass over the body.
 const MOST_LOCATED: usize = 20;
-
-fn parse(message: &Message) -> Result<Value, Assessment> {
-    let (text, start) = (message.body(), message.body_start);
-    match &message.failure {
-        Some((refusal, why)) => Err(Assessment::refusing(*refusal, start, why, "")),
-        None if text.len() > limits::JSON_BYTES => Err(Assessment::refusing(
-            Refusal::Unreadable,
-            start,
-            limits::too_large(limits::JSON_BYTES),
-            "",
-        )),
-        None => serde_json::from_str(text).map_err(|error| {
-            let at =
-                start + Position { line: error.line(), column: error.column() }.offset_in(text);
-            match error.to_string().split(" at line ").next().unwrap_or("") {
-                "recursion limit exceeded" => Assessment::refusing(
-                    Refusal::Unreadable,
-                    at,
-                    "it is nested deeper than the limit of 128",
-                    "",
-                ),
-                why => Assessment::refusing(
-                    Refusal::Faulty,
-                    at,
-                    format!("it is not JSON: {why}"),
-                    "the poll interface speaks JSON",
-                ),
-            }
-        }),
-    }
-}
-
-/// Where the value at `pointer` is written.
-fn span_of(text: &str, pointer: &str) -> Range<usize> {
-    let member = |json: &'_ str, key: &str| -> Option<Range<usize>> {
-        let raw: &RawValue = match key.parse::<usize>() {
-            Ok(index) if json.starts_with('[') => {
-                serde_json::from_str::<Vec<&RawValue>>(json).ok()?.get(index).copied()?
-            }
-            _ => {
-                serde_json::from_str::<BTreeMap<String, &RawValue>>(json).ok()?.get(key).copied()?
-            }
-        };
-        let start = raw.get().as_ptr() as usize - text.as_ptr() as usize;
-        Some(start..start + raw.get().len())
-    };
-    let whole = text.len() - text.trim_start().len()..text.len();
-    pointer
-        .split('/')
-        .skip(1)
-        .fold(whole, |span, key| member(&text[span.clone()], key).unwrap_or(span))
-}
 
 /// Two slips that hide the real body, so that nothing else is worth saying.
 fn wrapping(body: &Value, text: &str) -> Option<Remark> {
