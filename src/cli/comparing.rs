@@ -138,7 +138,8 @@ fn run(
         let progress = |stage: &str| {
             spinner.set_message(stage.to_owned());
             if options.verbose {
-                spinner.suspend(|| tell(&format!("{:.3}", spinner.elapsed().as_secs_f64()), stage));
+                let seconds = format!("{:.3}", spinner.elapsed().as_secs_f64());
+                spinner.suspend(|| tell(&seconds, stage));
             }
         };
         job(&Panel::start(&options.engines.wanted), &progress)?

@@ -51,7 +51,12 @@ pub fn validate(arguments: &Validate) -> Result<Exit, Error> {
             Some(format!(
                 "{}: {}",
                 file.source,
-                file.messages.first()?.diagnostics.first()?.message
+                file.messages
+                    .first()?
+                    .diagnostics
+                    .iter()
+                    .find(|diagnostic| diagnostic.code == crate::diagnostic::UNREADABLE.code)?
+                    .message
             ))
         });
         let paths = arguments.paths.iter().map(|path| path.display());

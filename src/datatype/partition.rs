@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::FxHashSet;
 
-use super::automaton::{Automaton, NOTHING, Term};
+use super::automaton::{Automaton, EVERYTHING, NOTHING, Term};
 use super::examples::critical_values;
 use super::language::{Fit, Translation};
-use super::{Facet, Primitive, Type, Value, Variety};
-use crate::xml::{Literal, Name};
+use super::{Facet, Primitive, Type, Value, Variety, is_nc_name};
+use crate::xml::{self, Literal, Name};
 
 const MOST_STATES: usize = 150_000;
 const MOST_WEIGHT: usize = 3_000_000;
@@ -62,9 +62,8 @@ impl Split<'_> {
         if !self.has(&accepted) {
             // The verdicts were reached with no default namespace, so they need that to hold.
             let atoms = self.types.iter().flat_map(Type::atoms);
-            let names_constants = atoms
-                .filter(|atom| atom.primitive().is_some_and(Primitive::is_name))
-                .any(|atom| !atom.facets.is_empty());
+            let names_constants =
+                atoms.filter(|atom| is_name(atom)).any(|atom| !atom.facets.is_empty());
             if names_constants && sample.bindings.is_empty() {
                 sample.bindings.push(Default::default());
             }
@@ -76,20 +75,27 @@ impl Split<'_> {
     fn search(&mut self) -> bool {
         let mut automaton = Automaton::new();
         let leaves = Leaves::of(self.types, &mut automaton);
+        let mut start = leaves.terms.clone();
+        start.push(prefixed_names(self.types, &mut automaton));
         let alphabet = automaton.alphabet();
         let mut possible = BTreeSet::new();
         let mut is_bounded = true;
         let (mut cells, mut states) = (FxHashSet::default(), FxHashSet::default());
         let mut trail: Vec<(usize, char)> = vec![(0, '\0')];
-        let mut queue = VecDeque::from([(0, leaves.terms.clone())]);
+        let mut queue = VecDeque::from([(0, start)]);
         while let Some((at, state)) = queue.pop_front() {
             let cell: Vec<bool> = state.iter().map(|&term| automaton.accepts(term)).collect();
             if cells.insert(cell.clone()) {
-                self.try_string(spell(&trail, at).as_str().into());
+                let (&has_prefix, cell) = cell.split_last().expect("the last term is for prefixes");
+                let text = spell(&trail, at);
+                self.try_string(text.as_str().into());
+                if has_prefix {
+                    self.try_string(with_prefixes_bound(text));
+                }
                 if self.has_every_class() {
                     return true;
                 }
-                match leaves.cases(&cell) {
+                match leaves.cases(cell, has_prefix) {
                     Some(cases) => {
                         possible.extend(cases.iter().map(|case| leaves.verdicts(self.types, case)))
                     }
@@ -116,6 +122,38 @@ impl Split<'_> {
         }
         is_bounded && possible.iter().all(|accepted| self.has(accepted))
     }
+}
+
+/// The strings with a colon, where that matters: only they can have an unbound prefix.
+fn prefixed_names(types: &[Type], automaton: &mut Automaton) -> Term {
+    if !types.iter().flat_map(Type::atoms).any(is_name) {
+        return NOTHING;
+    }
+    let colon = automaton.one_of(":");
+    automaton.sequence(&[EVERYTHING, colon, EVERYTHING])
+}
+
+fn is_name(datatype: &Type) -> bool {
+    datatype.primitive().is_some_and(Primitive::is_name)
+}
+
+/// A list that fails to be regular only through an unbound prefix, just as a plain QName does.
+fn is_list_of_any_names(datatype: &Type) -> bool {
+    let is_any_name =
+        |item: &&Type| item.primitive() == Some(Primitive::QName) && item.facets.is_empty();
+    matches!(datatype.variety, Variety::List(_) | Variety::Tokens(_))
+        && datatype.variety.parts().iter().all(is_any_name)
+        && datatype.facets.iter().all(|facet| facet.constants().is_empty())
+}
+
+fn with_prefixes_bound(text: String) -> Literal {
+    let prefixes: BTreeSet<&str> = xml::tokens(&text)
+        .filter_map(|token| Some(token.split_once(':')?.0))
+        .filter(|prefix| is_nc_name(prefix) && !matches!(*prefix, "xml" | "xmlns"))
+        .collect();
+    let bindings =
+        prefixes.into_iter().map(|prefix| (prefix.into(), "urn:example:names".into())).collect();
+    Literal { text, bindings }
 }
 
 fn spell(trail: &[(usize, char)], end: usize) -> String {
@@ -169,7 +207,7 @@ impl Leaves {
     }
 
     /// Every way the leaves might judge a string of `cell`; none if there are too many to list.
-    fn cases(&self, cell: &[bool]) -> Option<BTreeSet<Vec<bool>>> {
+    fn cases(&self, cell: &[bool], has_prefix: bool) -> Option<BTreeSet<Vec<bool>>> {
         let mut by_value: BTreeMap<Primitive, Vec<usize>> = BTreeMap::new();
         let mut choices: Vec<Vec<Vec<usize>>> = Vec::new();
         for leaf in (0..cell.len()).filter(|&leaf| cell[leaf] && self.fits[leaf] == Fit::Superset) {
@@ -178,11 +216,16 @@ impl Leaves {
                 .filter(|primitive| !matches!(primitive, Primitive::Duration | Primitive::Decimal))
             {
                 Some(primitive) => by_value.entry(primitive).or_default().push(leaf),
+                None if is_list_of_any_names(&self.types[leaf]) => {
+                    by_value.entry(Primitive::QName).or_default().push(leaf)
+                }
                 None => choices.push(vec![Vec::new(), vec![leaf]]),
             }
         }
         choices.extend(
-            by_value.iter().map(|(&primitive, leaves)| self.rejecting_sets(primitive, leaves)),
+            by_value
+                .iter()
+                .map(|(&primitive, leaves)| self.rejecting_sets(primitive, leaves, has_prefix)),
         );
         choices.iter().try_fold(BTreeSet::from([cell.to_vec()]), |cases, rejecting_sets| {
             (cases.len() * rejecting_sets.len() <= MOST_CASES).then_some(())?;
@@ -199,7 +242,12 @@ impl Leaves {
     }
 
     /// For each kind of value of `primitive`, those of `leaves` that reject it.
-    fn rejecting_sets(&self, primitive: Primitive, leaves: &[usize]) -> Vec<Vec<usize>> {
+    fn rejecting_sets(
+        &self,
+        primitive: Primitive,
+        leaves: &[usize],
+        has_prefix: bool,
+    ) -> Vec<Vec<usize>> {
         let constants =
             leaves.iter().flat_map(|&leaf| &self.types[leaf].facets).flat_map(Facet::constants);
         let mut values: Vec<Value> =
@@ -208,10 +256,13 @@ impl Leaves {
         if primitive.is_name() {
             // A name that no schema can mention, and one whose prefix is unbound.
             values.push(Value::Name(primitive, Name::new("", "")));
-            sets.insert(leaves.to_vec());
+            sets.extend(has_prefix.then(|| leaves.to_vec()));
         }
         sets.extend(values.iter().map(|value| {
-            leaves.iter().copied().filter(|&leaf| !self.types[leaf].admits(value)).collect()
+            let rejects = |&leaf: &usize| {
+                self.types[leaf].primitive().is_some() && !self.types[leaf].admits(value)
+            };
+            leaves.iter().copied().filter(rejects).collect()
         }));
         sets.into_iter().collect()
     }

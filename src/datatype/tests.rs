@@ -47,6 +47,26 @@ fn a_member_is_found_between_exclusive_bounds() {
 }
 
 #[test]
+fn qnames_and_their_lists_are_decided() {
+    let (qname, nc_name) = (Type::named("QName"), Type::named("NCName"));
+    for (first, second) in
+        [(qname.clone(), nc_name.clone()), (Type::list(qname.clone()), Type::list(nc_name))]
+    {
+        let [only_first, only_second] = differences(first, second);
+        assert!(only_first.unwrap().contains(':') && only_second.is_none());
+    }
+    let [only_any, only_filled] =
+        differences(Type::list(qname.clone()), Type::non_empty_list(qname.clone()));
+    assert!(only_any.unwrap().trim().is_empty() && only_filled.is_none());
+    // Only an unbound prefix tells these apart.
+    let [_, unbound] = differences(
+        Type::list(qname),
+        Type::list(restricted("token", &[("pattern", r"[\i-[:]][\c-[:]]*(:[\i-[:]][\c-[:]]*)?")])),
+    );
+    assert!(unbound.unwrap().contains(':'));
+}
+
+#[test]
 fn the_same_set_written_twice_is_equal() {
     let token_of = |pattern| restricted("token", &[("pattern", pattern)]);
     for (first, second) in [

@@ -132,7 +132,7 @@ impl Grammar {
 
     /// Records where `pattern` is written, and refuses it if the grammar has outgrown its limits.
     pub fn locate(&mut self, pattern: Pat, site: &Site) -> Result<Pat, SourceError> {
-        if self.pool.depth(pattern) > limits::PATTERN_DEPTH {
+        if self.pool.depth(pattern).max(self.pool.length(pattern)) > limits::PATTERN_DEPTH {
             return Err(site.refusal(format!(
                 "a content model is longer than the limit of {} particles",
                 limits::PATTERN_DEPTH

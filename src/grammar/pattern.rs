@@ -65,6 +65,8 @@ struct Entry {
     has_attributes: bool,
     has_counts: bool,
     depth: u32,
+    /// The most leaves in a row, with shared parts counted each time.
+    length: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -112,11 +114,16 @@ impl Pool {
         self.entries[pattern.index()].depth
     }
 
+    pub(super) fn length(&self, pattern: Pat) -> u32 {
+        self.entries[pattern.index()].length
+    }
+
     pub(super) fn intern(&mut self, shape: Shape) -> Pat {
         if let Some(&known) = self.ids.get(&shape) {
             return known;
         }
         let parts = shape.parts();
+        let lengths = parts.iter().map(|part| self.entries[part.index()].length);
         let entry = Entry {
             is_nullable: match shape {
                 Shape::Empty | Shape::Leaf(Symbol::Text, _) | Shape::Repeat(_, 0, _) => true,
@@ -129,6 +136,11 @@ impl Pool {
             has_counts: matches!(shape, Shape::Repeat(_, 2.., _) | Shape::Repeat(_, _, Some(_)))
                 || parts.iter().any(|&part| self.has_counts(part)),
             depth: parts.iter().map(|&part| self.depth(part) + 1).max().unwrap_or(0),
+            length: match shape {
+                Shape::Leaf(..) => 1,
+                Shape::Choice(_) => lengths.max().unwrap_or(0),
+                _ => lengths.fold(0, u32::saturating_add),
+            },
             shape: shape.clone(),
         };
         let pattern = Pat(self.entries.len() as u32);

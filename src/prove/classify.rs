@@ -257,6 +257,8 @@ impl Inquiry<'_, '_> {
         if known.iter().any(|&id| grammar[id].value.datatype.accepts_literal(value)) {
             return self.combination(name, "with", &leaves);
         }
+        let is_named = known.iter().any(|&id| !grammar[id].names.is_wildcard());
+        let subject = if is_named { name.to_string() } else { subject };
         let expected = Type::union(
             if open.is_empty() { known } else { open }
                 .into_iter()

@@ -86,12 +86,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn attribute_group(&mut self, group: Component<'a>) -> Lower<Attributes> {
-        if let Some(known) = self.attribute_groups.get(&group.key()) {
-            return Ok(known.clone());
-        }
-        let attributes = self.inside(group, |this| this.attributes_in(group))?;
-        self.attribute_groups.insert(group.key(), attributes.clone());
-        Ok(attributes)
+        self.using_group(group, |this| {
+            if let Some(known) = this.attribute_groups.get(&group.key()) {
+                return Ok(known.clone());
+            }
+            let attributes = this.inside(group, |this| this.attributes_in(group))?;
+            this.attribute_groups.insert(group.key(), attributes.clone());
+            Ok(attributes)
+        })
     }
 
     /// The pattern of a declaration, or of a reference to one.

@@ -47,6 +47,8 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
         types: FxHashMap::default(),
         patterns: FxHashMap::default(),
         attribute_groups: FxHashMap::default(),
+        group_uses: 0,
+        uses_within: FxHashMap::default(),
         elements: FxHashMap::default(),
         substitutes: FxHashMap::default(),
         pending: VecDeque::new(),
@@ -68,6 +70,9 @@ struct Lowering<'a> {
     /// The model groups and attribute declarations that have been lowered.
     patterns: FxHashMap<Key, Pat>,
     attribute_groups: FxHashMap<Key, attributes::Attributes>,
+    /// Uses of named groups so far, were each written out; and how many one use of a group makes.
+    group_uses: usize,
+    uses_within: FxHashMap<Key, usize>,
     elements: FxHashMap<Key, ElementId>,
     substitutes: FxHashMap<Key, Vec<Component<'a>>>,
     pending: VecDeque<(ElementId, elements::Pending<'a>)>,
@@ -76,6 +81,25 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    /// We lower a group once, but other validators write out every use, which can double at each level.
+    fn using_group<T>(
+        &mut self,
+        group: Component<'a>,
+        lower: impl FnOnce(&mut Self) -> Lower<T>,
+    ) -> Lower<T> {
+        let before = self.group_uses;
+        let lowered = lower(self)?;
+        let uses = *self.uses_within.entry(group.key()).or_insert(self.group_uses - before + 1);
+        self.group_uses = before + uses;
+        if self.group_uses > limits::PATTERNS {
+            return Err(group.site().refusal(format!(
+                "groups multiply out past the limit of {} uses",
+                limits::PATTERNS
+            )));
+        }
+        Ok(lowered)
+    }
+
     /// Runs `lower` for `component`, unless that would close a circle or pass the limit of depth.
     fn inside<T>(
         &mut self,

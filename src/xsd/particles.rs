@@ -106,15 +106,17 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn model_group(&mut self, group: Component<'a>) -> Lower<Pat> {
-        if let Some(&known) = self.patterns.get(&group.key()) {
-            return Ok(known);
-        }
-        let compositor = group
-            .child(&["sequence", "choice", "all"])
-            .ok_or_else(|| group.fault("needs a sequence, a choice or an all"))?;
-        let pattern = self.inside(group, |this| this.particle(compositor))?;
-        self.patterns.insert(group.key(), pattern);
-        Ok(pattern)
+        self.using_group(group, |this| {
+            if let Some(&known) = this.patterns.get(&group.key()) {
+                return Ok(known);
+            }
+            let compositor = group
+                .child(&["sequence", "choice", "all"])
+                .ok_or_else(|| group.fault("needs a sequence, a choice or an all"))?;
+            let pattern = this.inside(group, |this| this.particle(compositor))?;
+            this.patterns.insert(group.key(), pattern);
+            Ok(pattern)
+        })
     }
 
     pub(super) fn wildcard(&mut self, wildcard: &Wildcard) -> Lower<Pat> {

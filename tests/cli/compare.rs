@@ -249,3 +249,21 @@ fn a_schema_that_cannot_be_used_is_named_with_its_line() {
         );
     }
 }
+
+#[test]
+fn progress_goes_to_standard_error_and_only_when_asked() {
+    let folder = Folder::new().with("a", "element a { empty }");
+    let [quiet, verbose] = ["", " --verbose"]
+        .map(|flag| folder.run(&format!("compare a a --engines lostcheck{flag}")));
+    assert_eq!((&quiet.stdout, quiet.stderr.as_str()), (&verbose.stdout, ""));
+    assert!(verbose.stderr.contains("proving"));
+}
+
+#[test]
+fn an_attribute_that_one_side_declares_is_called_by_its_name() {
+    let folder = Folder::new()
+        .with("a", "element a { attribute * { text }* }")
+        .with("b", "element a { attribute n { xsd:int }?, attribute * - n { text }* }");
+    let report = folder.json("compare a b --engines lostcheck");
+    assert!(findings(&report, "schema-difference")[0]["title"].as_str().unwrap().contains("`n`"));
+}

@@ -45,7 +45,22 @@ fn messages_past_a_limit_are_unreadable_and_the_others_still_get_results() {
 fn schemas_past_a_limit_are_refused() {
     let chain: String = (0..5000).map(|n| format!("d{n} = d{}\n", n + 1)).collect();
     let doubling: String = (0..60).map(|n| format!("d{n} = d{0}, d{0}\n", n + 1)).collect();
+    let doubled = |definition: &str| {
+        let level = |n: u32| {
+            definition.replace("THIS", &format!("g{n}")).replace("NEXT", &format!("g{}", n + 1))
+        };
+        (0..60).map(level).collect::<String>()
+    };
+    let groups = doubled(
+        "<group name='THIS'><choice><group ref='NEXT'/><group ref='NEXT'/></choice></group>",
+    );
+    let attribute_groups = doubled(
+        "<attributeGroup name='THIS'><attributeGroup ref='NEXT'/><attributeGroup ref='NEXT'/></attributeGroup>",
+    );
     for (schema, cause) in [
+        (xsd(&(groups + "<group name='g60'><sequence/></group>")), "limit"),
+        (xsd(&(attribute_groups + "<attributeGroup name='g60'/>")), "limit"),
+        (format!("start = element a {{ d0 }} {doubling} d60 = element b {{ empty }}"), "limit"),
         ("include 'schema'".to_owned(), "cycle"),
         (format!("element a {{ {}", "(".repeat(100_000)), "limit"),
         (format!("start = element a {{ d0 }} {chain} d5000 = empty"), "limit"),

@@ -54,7 +54,8 @@ impl Folder {
         command
             .current_dir(self.path())
             .env("LOSTCHECK_ENGINE_TIMEOUT", "120")
-            .args(line.split(' '));
+            .args(line.split(' '))
+            .timeout(std::time::Duration::from_secs(300));
         command
     }
 

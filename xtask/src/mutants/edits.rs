@@ -39,6 +39,9 @@ pub const COMPACT_FAULTS: &[Fault] = &[
     ("white space made to count", "xsd:token { pattern", "xsd:string { pattern"),
     ("white space made to count", "\"NO-", "string \"NO-"),
     ("value changed", "\"NO-", "\"NO_"),
+    ("value added", "xsd:boolean", "(xsd:boolean | \"yes\")"),
+    ("value taken out", "xsd:token }", "xsd:token - \"none\" }"),
+    ("length required", "xsd:anyURI", "xsd:anyURI { minLength = \"1\" }"),
     ("pattern changed", "0-9", "0-8"),
     ("pattern changed", "a-zA-Z", "a-zA-Z_"),
     ("pattern changed", "*#]", "*#+]"),
@@ -87,6 +90,13 @@ pub const XSD_FAULTS: &[Fault] = &[
 /// Faults that land where they change nothing, each by a stretch of its text and with the reason.
 #[rustfmt::skip]
 pub const HARMLESS: &[(&str, &str)] = &[
+    ("[ \"false\" ] }«* »", "an element cannot have one attribute twice"),
+    ("attribute profile { xsd:NMTOKEN }«* »", "an element cannot have one attribute twice"),
+    ("extensionPoint«*»", "an extension point already matches any number of elements"),
+    ("ref=\"extensionPoint\" maxOccurs=«", "likewise"),
+    ("ref=\"extensionPoint\"«»", "likewise"),
+    ("ref=\"extensionPoint«\" minOccurs=\"2\"", "likewise"),
+    ("locationValidationUnavailable", "no message can reach it"),
 ];
 
 #[rustfmt::skip]

@@ -10,7 +10,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::tool::{Score, Tool, findings, is_upheld};
+use crate::tool::{Score, Tool, findings, is_upheld, items};
 
 /// A fault that fits in more places than this is spread evenly over them.
 const MOST_PLACES: usize = 14;
@@ -66,9 +66,15 @@ pub fn run(tool: &Tool) -> Result<()> {
                     );
                 }
                 Some(kind) => {
-                    // A complete list holds nothing that the corpus alone found.
+                    // Where the prover left nothing open but IDs, the corpus has added no finding.
+                    let is_about_ids = |point: &Value| {
+                        point["construct"]
+                            .as_str()
+                            .is_some_and(|construct| construct.contains("ID, IDREF"))
+                    };
                     let is_caught = !differences.is_empty()
-                        && report["complete"] == true
+                        && items(&report["possible_faults"]).is_empty()
+                        && items(&report["undecided"]).iter().all(is_about_ids)
                         && differences
                             .iter()
                             .all(|finding| is_upheld(finding, &["libxml2", "xerces", "jing"]));
@@ -109,7 +115,8 @@ fn mutants(text: &str, faults: &[edits::Fault], rewrites: &[edits::Rewrite]) -> 
             .collect();
         assert!(!places.is_empty(), "the fault {old:?} fits nowhere");
         for &at in places.iter().step_by(places.len().div_ceil(MOST_PLACES)) {
-            let excerpt = format!("{}«{new}»", &text[line_start(at)..at])
+            let rest = text[at + old.len()..].lines().next().unwrap_or_default();
+            let excerpt = format!("{}«{new}»{rest}", &text[line_start(at)..at])
                 .split_whitespace()
                 .collect::<Vec<_>>()
                 .join(" ");
