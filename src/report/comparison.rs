@@ -62,7 +62,14 @@ pub fn direction(report: &Report) -> Vec<String> {
 
 pub fn outline(report: &Report) -> Outline {
     let origins = Side::BOTH.map(|side| {
-        format!("{}: {}", capitalised(report.subjects[side].label), report.subjects[side].origin)
+        let subject = &report.subjects[side];
+        // The ids of findings call the sides by these words, whatever their labels.
+        let role = if subject.label.contains(side.name()) {
+            String::new()
+        } else {
+            format!(" (the {})", side.name())
+        };
+        format!("{}{role}: {}", capitalised(subject.label), subject.origin)
     });
     let completeness = match (report.corpus.is_some(), report.is_complete(), report.verdict()) {
         (false, ..) => "The schemas were not compared, because one of them does not compile.",

@@ -123,5 +123,5 @@ fn an_unknown_encoding_matters_only_inside_a_schema() {
     let [clean, prose, schema] = ["clean", "prose", "schema"]
         .map(|name| folder.run(&format!("extract {name}.txt --out out")));
     assert_eq!((prose.code, prose.stdout), (0, clean.stdout.replace("clean", "prose")));
-    assert!(schema.code == 2 && schema.stderr.contains("schema.txt: line 10 is not valid UTF-8"));
+    assert!(schema.code == 2 && schema.stderr.contains("schema.txt: line 11 is not valid UTF-8"));
 }

@@ -14,7 +14,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use packages::{BROWSER, BUILD, DOCBOOK, JAVA, XMLLINT};
+use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, TIME, XMLLINT, XZ};
 use tool::{Tool, cargo, root, run};
 
 const USAGE: &str = "usage: cargo xtask TASK
@@ -48,16 +48,16 @@ fn main() -> Result<()> {
                 .status()?;
             std::process::exit(status.code().unwrap_or(2))
         }
-        ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT].concat())
+        ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT, PATCH].concat())
             .and_then(|()| run(cargo().args(["test", "--workspace", "--locked"]))),
         ["mutants"] => mutants::run(&tool(&[JAVA])?),
-        ["conformance", path] => conformance::run(&tool(&[XMLLINT])?, Path::new(path)),
+        ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),
         ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
         ["docs", path] => docs::write(&tool(&[JAVA])?, Path::new(path)),
         ["docs", path, "--check"] => docs::check(&tool(&[JAVA])?, Path::new(path)),
         ["browser"] => browser::run(&tool(&[BROWSER])?),
         ["install"] => packages::ensure(BUILD).and_then(|()| install::run()),
-        ["bench"] => bench::run(&tool(&[JAVA, XMLLINT, packages::TIME])?),
+        ["bench"] => bench::run(&tool(&[JAVA, XMLLINT, TIME])?),
         _ => bail!("{USAGE}"),
     }
 }

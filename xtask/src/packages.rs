@@ -86,6 +86,16 @@ pub const XMLLINT: &[Package] = &[Package {
     names: ["libxml2-utils", "libxml2", "libxml2"],
     is_present: || runs("xmllint", &["--version"]),
 }];
+pub const PATCH: &[Package] = &[Package {
+    what: "patch",
+    names: ["patch", "patch", "gpatch"],
+    is_present: || runs("patch", &["--version"]),
+}];
+pub const XZ: &[Package] = &[Package {
+    what: "xz",
+    names: ["xz-utils", "xz", "xz"],
+    is_present: || runs("xz", &["--version"]),
+}];
 pub const BROWSER: &[Package] = &[Package {
     what: "Chromium",
     names: ["chromium", "chromium", ""],
