@@ -24,8 +24,9 @@ pub fn differences(
     trials: &[Trial],
     report: &mut Report,
 ) {
-    let is_complete = proof.gaps.is_empty();
     let mut claims = judge(comparison, bench, proof.differences, report);
+    // A witness that fails an identity constraint leaves a point open, and the corpus may then fill in.
+    let is_complete = proof.gaps.is_empty() && report.undecided.is_empty();
     let unforeseen = unforeseen(comparison, &claims, trials);
     for claim in judge(comparison, bench, unforeseen, report) {
         if is_complete {

@@ -76,7 +76,7 @@ impl Comparison<'_> {
         let (proof, corpus) = rayon::join(
             || {
                 let proof = prove::prove(grammars, &self.universe);
-                (self.progress)("the proof is done");
+                (self.progress)("the proof is done; finishing the corpus");
                 proof
             },
             || {

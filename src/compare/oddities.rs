@@ -81,8 +81,9 @@ pub fn report(mut oddities: Vec<Oddity>, bench: &Bench, report: &mut Report) {
         }
         if !is_excused(ballot, &topic) {
             let title = format!("Every outside engine contradicts lostcheck on {topic}.");
-            let is_new =
-                report.doubts.iter().filter(|doubt| doubt.title == title).count() < MOST_EXAMPLES;
+            let is_new = report.doubts.iter().filter(|doubt| doubt.title == title).count()
+                < MOST_EXAMPLES
+                && report.doubts.iter().all(|doubt| doubt.example.document != example.document);
             report.doubts.extend(is_new.then_some(Doubt { title, example }));
             continue;
         }

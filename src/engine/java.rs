@@ -49,9 +49,12 @@ impl Process {
             "-XX:+UseSerialGC",
             "-XX:-UsePerfData",
             "-Xss16m",
-            "-Xmx1g",
             "-Djdk.xml.maxOccurLimit=0",
         ]);
+        // What a JVM reserves by default does not fit in an address space of 1 GB.
+        command
+            .args(["-Xmx400m", "-XX:CompressedClassSpaceSize=32m", "-XX:ReservedCodeCacheSize=32m"])
+            .env("MALLOC_ARENA_MAX", "1");
         command
             .arg("-cp")
             .arg(jar.as_deref().unwrap_or(source.path()))

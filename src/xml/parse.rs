@@ -89,7 +89,17 @@ pub fn parse(text: &str) -> Result<Document<'_>, ParseError> {
 fn explain(text: &str, error: &Error) -> ParseError {
     let at = error.pos();
     let mut offset = Position { line: at.row as usize, column: at.col as usize }.offset_in(text);
+    let non_ascii = text[offset..].chars().next().filter(|found| !found.is_ascii());
     let (message, help) = match error {
+        // roxmltree would show the character's first byte as if it were Latin-1.
+        Error::InvalidChar(..) | Error::InvalidChar2(..) if non_ascii.is_some() => (
+            format!("the character U+{:04X} is not allowed here", non_ascii.map_or(0, u32::from)),
+            Some("retype it: markup takes straight quotes and plain spaces only".into()),
+        ),
+        Error::UnexpectedCloseTag(open, close, _) if open.eq_ignore_ascii_case(close) => (
+            format!("</{close}> does not match <{open}>"),
+            Some(format!("names are case-sensitive: write </{open}>")),
+        ),
         Error::NodesLimitReached
         | Error::AttributesLimitReached
         | Error::NamespacesLimitReached => {
@@ -172,6 +182,18 @@ pub fn in_scope<'a>(element: Node<'a>, prefix: &str) -> Option<&'a str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn slips_that_are_hard_to_see_are_named() {
+        for (text, expected) in [
+            ("<a b=\u{201C}c\u{201D}/>", "U+201C"),
+            ("<a\u{A0}b='c'/>", "U+00A0"),
+            ("<a></A>", "</A> does not match <a>"),
+        ] {
+            let message = parse(text).unwrap_err().message;
+            assert!(message.contains(expected), "{message}");
+        }
+    }
 
     fn refusal(text: &str) -> Option<Refusal> {
         parse(text).err().map(|error| error.refusal)

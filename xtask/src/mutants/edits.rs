@@ -96,6 +96,7 @@ pub const HARMLESS: &[(&str, &str)] = &[
     ("ref=\"extensionPoint\" maxOccurs=«", "likewise"),
     ("ref=\"extensionPoint\"«»", "likewise"),
     ("ref=\"extensionPoint«\" minOccurs=\"2\"", "likewise"),
+    ("list { «xsd:anyURI { minLength", "an item of a list is never empty"),
     ("locationValidationUnavailable", "no message can reach it"),
 ];
 
