@@ -38,7 +38,7 @@ fn main() -> Result<()> {
     match arguments[..] {
         ["check", ref flags @ ..] => {
             let tool = tool(&[])?;
-            packages::mention(JAVA, "Xerces and Jing will not run");
+            packages::mention(JAVA, "Xerces or Jing may not run");
             let status = tool
                 .command()
                 .arg("check")
