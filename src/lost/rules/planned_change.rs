@@ -1,4 +1,4 @@
-//! The extension's elements, <asOf> and <revalidateAfter>.
+//! The extension's elements, `asOf` and `revalidateAfter`.
 
 use super::{Context, attribute, children, has_zone, name};
 use crate::datatype::Scope;
