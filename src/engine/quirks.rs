@@ -37,11 +37,11 @@ impl Topic {
         {
             return Self::Undeclared;
         }
-        if let Some((_, topic)) = [("<![CDATA[", Self::Cdata), ("<!--", Self::Comment)]
-            .into_iter()
-            .find(|(start, _)| has_markup(*start))
-        {
-            return topic;
+        if has_markup("<![CDATA[") {
+            return Self::Cdata;
+        }
+        if has_markup("<!--") {
+            return Self::Comment;
         }
         let mut values = Vec::new();
         for element in &elements {

@@ -43,7 +43,7 @@ impl Document {
         }
     }
 
-    /// Plain text cannot name its encoding. That does no harm where only its prose depends on it.
+    /// An encoding that the file does not name does no harm where only its prose depends on it.
     fn in_unknown_encoding(path: &Path, bytes: &[u8]) -> Option<Self> {
         let text = files::text_of(path, String::from_utf8_lossy(bytes).as_bytes()).ok()?;
         let document = Self::of(&Source::of_file(path, text)).ok()?;

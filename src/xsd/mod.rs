@@ -18,7 +18,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use documents::{SUPPLIED_XML_SCHEMA, UnlocatedImport};
-pub use outside::{Compiled, Version};
+pub use outside::{Compiled, Objection, Version};
 
 use crate::grammar::{ElementId, Grammar, Pat};
 use crate::limits;

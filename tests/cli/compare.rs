@@ -271,15 +271,13 @@ fn an_attribute_that_one_side_declares_is_called_by_its_name() {
 #[test]
 fn what_the_corpus_adds_to_an_open_proof_is_no_fault() {
     let holding = |child: &str, constraint: &str| {
-        xsd(&format!(
-            "<element name='r'><complexType><sequence><element name='{child}'><complexType><attribute name='n' type='xs:int'/></complexType>{constraint}</element></sequence></complexType></element>"
+        root(&format!(
+            "<sequence><element name='{child}'><complexType><attribute name='n' type='xs:int'/></complexType>{constraint}</element></sequence>"
         ))
     };
     let key = "<key name='k'><selector xpath='.'/><field xpath='@n'/></key>";
-    let report = Folder::new()
-        .with("a", holding("a", ""))
-        .with("b", holding("b", key))
-        .json("compare a b --engines lostcheck --ignore-xsi");
+    let (_, report) =
+        compare(&holding("a", ""), &holding("b", key), "--engines lostcheck --ignore-xsi");
     assert_eq!(items(&report["possible_faults"]), [] as [Value; 0]);
     assert!(
         findings(&report, "schema-difference")

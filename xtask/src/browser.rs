@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use crate::tool::{Score, Tool, items, succeeds};
+use crate::tool::{Score, Tool, is_root_user, items};
 
 const MARKUP: &str = "<img src=x onerror=\"document.title='run'\">";
 
@@ -35,10 +35,7 @@ pub fn run(tool: &Tool) -> Result<()> {
     let mut chromium = Command::new("chromium");
     chromium.args("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split(' '));
     // Chromium will not start its sandbox as root.
-    chromium.args(
-        succeeds(Command::new("sh").args(["-c", "test \"$(id -u)\" = 0"]))
-            .then_some("--no-sandbox"),
-    );
+    chromium.args(is_root_user().then_some("--no-sandbox"));
     chromium.arg(format!("--user-data-dir={}", scratch.path().join("profile").display()));
     let dom = chromium
         .args(["--allow-file-access-from-files", "--virtual-time-budget=5000", "--dump-dom"])

@@ -23,8 +23,7 @@ struct Case {
 
 pub fn run(tool: &Tool, folder: &Path) -> Result<()> {
     let scratch = tempfile::tempdir()?;
-    let folder =
-        Some(folder.join("suites")).filter(|inner| inner.is_dir()).unwrap_or(folder.into());
+    let folder = tool::subfolder_or_self(folder, "suites");
     let suites = [
         ("RELAX NG", "--relaxng", relax_ng_cases(&folder, scratch.path())?),
         ("W3C XSD 1.0", "--schema", xsd_cases(&folder, scratch.path())?),

@@ -5,14 +5,14 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::tool::{Tool, root};
+use crate::tool::{Tool, root, subfolder_or_self};
 
 pub const DRAFT: &str = "draft-ietf-ecrit-lost-planned-changes-18.xml";
 pub const RFC: &str = "rfc5222.txt";
 const PAGE: &str = "docs/report.md";
 
 fn report(tool: &Tool, folder: &Path) -> Result<String> {
-    let folder = Some(folder.join("spec")).filter(|inner| inner.is_dir()).unwrap_or(folder.into());
+    let folder = subfolder_or_self(folder, "spec");
     let output = tool
         .command()
         .current_dir(folder)

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 
-use crate::tool::{run, succeeds};
+use crate::tool::{is_root_user, run, succeeds};
 
 #[derive(Clone, Copy)]
 pub struct Package {
@@ -144,7 +144,7 @@ impl Missing {
     }
 
     fn needs_sudo(&self) -> bool {
-        self.commands[0][0] != "brew" && !runs("sh", &["-c", "test \"$(id -u)\" = 0"])
+        self.commands[0][0] != "brew" && !is_root_user()
     }
 
     fn advice(&self) -> String {

@@ -42,6 +42,15 @@ pub fn succeeds(command: &mut Command) -> bool {
         .is_ok_and(|status| status.success())
 }
 
+pub fn is_root_user() -> bool {
+    succeeds(Command::new("sh").args(["-c", "test \"$(id -u)\" = 0"]))
+}
+
+/// A task may be given its own folder, or the one that holds it under `name`.
+pub fn subfolder_or_self(folder: &Path, name: &str) -> PathBuf {
+    Some(folder.join(name)).filter(|inner| inner.is_dir()).unwrap_or(folder.into())
+}
+
 pub struct Tool(pub PathBuf);
 
 impl Tool {

@@ -43,12 +43,18 @@ impl Endpoint {
             _ if has_version(&body["versions"]) || *body == json!({"versions": []}) => {
                 Some(Self::Versions)
             }
-            Value::Object(members) if members.len() == 1 => Self::ALL
-                .iter()
-                .find(|(.., name)| members.contains_key(*name))
-                .map(|(endpoint, ..)| *endpoint),
+
             Value::Array(ids) if ids.iter().all(Value::is_string) => Some(Self::Poll),
-            _ => None,
+            _ => Self::of_wrapper(body).map(|(endpoint, _)| endpoint),
         }
+    }
+
+    /// The endpoint and the name of its schema, where that name is the only member of `body`.
+    pub fn of_wrapper(body: &Value) -> Option<(Self, &'static str)> {
+        let members = body.as_object().filter(|members| members.len() == 1)?;
+        Self::ALL
+            .into_iter()
+            .map(|(endpoint, _, name)| (endpoint, name))
+            .find(|(_, name)| members.contains_key(*name))
     }
 }

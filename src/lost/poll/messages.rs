@@ -171,11 +171,7 @@ fn wrapping(body: &Value, text: &str) -> Option<Remark> {
         .as_str()
         .and_then(|quoted| serde_json::from_str::<Value>(quoted).ok())
         .filter(|inner| inner.is_object() || inner.is_array());
-    let members = inner.as_ref().unwrap_or(body).as_object().filter(|members| members.len() == 1);
-    let wrapper = members
-        .and_then(|members| Endpoint::ALL.iter().find(|(.., name)| members.contains_key(*name)))
-        .map(|(.., name)| name);
-    let unwrap = wrapper.map(|name| {
+    let unwrap = Endpoint::of_wrapper(inner.as_ref().unwrap_or(body)).map(|(_, name)| {
         format!(
             "send the value of `{name}` itself: that is the name of its schema, not of a member"
         )
