@@ -2,6 +2,7 @@
 
 mod ast;
 mod compact;
+mod loader;
 mod lower;
 mod restrictions;
 mod values;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use crate::grammar::Grammar;
 use crate::source::{Includes, SchemaFile, Source, SourceError};
+use loader::Loader;
 
 pub const RELAX_NG_NS: &str = "http://relaxng.org/ns/structure/1.0";
 
@@ -20,15 +22,27 @@ pub fn compile(
     source: &Arc<Source>,
     stem: &str,
 ) -> Result<(Grammar, Vec<SchemaFile>), SourceError> {
-    let is_compact = ast::is_compact(source);
+    let is_compact = is_compact(source);
     let xml_name = format!("{stem}.rng");
     let includes =
         Includes::new(source, &if is_compact { format!("{stem}.rnc") } else { xml_name.clone() });
-    let mut loader = ast::Loader::new(includes);
+    let mut loader = Loader::new(includes, parse);
     let pattern = loader.read(source, "")?;
     let grammar = lower::lower(&pattern)?;
     if is_compact {
         loader.includes.supply(&Source::new(&xml_name, &write::to_xml(&pattern)), &xml_name);
     }
     Ok((grammar, loader.includes.files()))
+}
+
+fn is_compact(source: &Source) -> bool {
+    !source.text.trim_start().starts_with('<')
+}
+
+fn parse(loader: &mut Loader, source: &Arc<Source>, ns: &str) -> Result<ast::Pattern, SourceError> {
+    if is_compact(source) {
+        compact::parse(loader, source, ns)
+    } else {
+        xml_syntax::parse(loader, source, ns)
+    }
 }

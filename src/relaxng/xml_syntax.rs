@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::RELAX_NG_NS;
-use super::ast::{
-    ANNOTATIONS_NS, Component, Datatype, Join, Kind, Loader, Pattern, Reference, Wrap,
-};
+use super::ast::{ANNOTATIONS_NS, Component, Datatype, Join, Kind, Pattern, Wrap};
+use super::loader::{Loader, Reference};
 use crate::datatype::{Scope, Type, is_nc_name};
 use crate::grammar::NameClass;
 use crate::source::{Site, Source, SourceError};

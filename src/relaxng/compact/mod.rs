@@ -7,9 +7,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::ast::{
-    ANNOTATIONS_NS, Component, Join, Kind, Loader, Pattern, Reference, XSD_DATATYPES,
-};
+use super::ast::{ANNOTATIONS_NS, Component, Join, Kind, Pattern, XSD_DATATYPES};
+use super::loader::{Loader, Reference};
 use crate::limits;
 use crate::source::{Site, Source, SourceError};
 use crate::xml::XML_NS;

@@ -2,7 +2,8 @@
 
 use super::{Parser, Read, Token};
 use crate::grammar::NameClass;
-use crate::relaxng::ast::{Datatype, Join, Kind, Pattern, Reference, Wrap};
+use crate::relaxng::ast::{Datatype, Join, Kind, Pattern, Wrap};
+use crate::relaxng::loader::Reference;
 use crate::xml::{Literal, Name};
 
 const BRACES: [&str; 2] = ["{", "}"];
