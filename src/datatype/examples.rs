@@ -1,7 +1,7 @@
 //! Strings worth trying against a type: plain ones, and those on either side of its edges.
 
 use super::calendar::{Clock, DAY, HOUR, Moment, SECOND, WIDEST_ZONE};
-use super::{Facet, Primitive, Sample, Type, Value, Variety, partition};
+use super::{Facet, Primitive, Type, Value, Variety};
 use crate::xml::{Literal, Name};
 
 /// Longer strings than this are not built to try a length facet.
@@ -68,25 +68,6 @@ fn table(builtin: &str, primitive: Primitive) -> &'static [&'static str] {
 }
 
 impl Type {
-    /// A member of this type, the same one every time.
-    pub fn sample(&self) -> &Sample {
-        self.sample.get_or_init(|| {
-            let mut found = partition(std::slice::from_ref(self));
-            match found.classes.pop() {
-                Some(class) => Sample::Found(class.sample),
-                None if found.is_complete => Sample::Empty,
-                None => Sample::Unknown,
-            }
-        })
-    }
-
-    pub fn example(&self) -> Option<&Literal> {
-        match self.sample() {
-            Sample::Found(literal) => Some(literal),
-            Sample::Empty | Sample::Unknown => None,
-        }
-    }
-
     fn table(&self) -> &'static [&'static str] {
         self.primitive()
             .map_or(&[], |primitive| table(self.origin.map_or("", |(name, _)| name), primitive))
@@ -147,27 +128,6 @@ impl Type {
             }
         }
         strings.extend(["", " "].map(Literal::from));
-        strings
-    }
-
-    /// Strings on both sides of this type's edges.
-    pub fn edge_strings(&self) -> Vec<Literal> {
-        let mut strings = self.listed_edges();
-        for member in self.alternatives().iter().filter_map(Type::example) {
-            let text = &member.text;
-            let variants = [
-                format!(" {text} "),
-                format!("\n{text}\t"),
-                format!("{text} {text}"),
-                format!("{text}!"),
-                text.to_uppercase(),
-                text.to_lowercase(),
-            ];
-            strings.push(member.clone());
-            strings.extend(variants.map(|text| Literal { text, ..member.clone() }));
-        }
-        let mut seen = rustc_hash::FxHashSet::default();
-        strings.retain(|literal| seen.insert(literal.clone()));
         strings
     }
 }

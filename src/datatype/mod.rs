@@ -10,6 +10,7 @@ mod examples;
 mod facet;
 mod language;
 mod matching;
+mod members;
 mod numerals;
 mod partition;
 mod primitive;
