@@ -3,9 +3,10 @@
 use std::sync::{LazyLock, OnceLock};
 
 use super::primitive::NC_NAME;
-use super::{Facet, Primitive, Restriction, Role, Scope, Type};
+use super::{Facet, Primitive, Reading, Restriction, Role, Scope, Type};
 
 enum Recipe {
+    Untyped,
     Primitive(Primitive),
     Restrict(&'static str, &'static [(&'static str, &'static str)]),
     Role(Role),
@@ -17,7 +18,7 @@ const MAX: &str = "maxInclusive";
 
 #[rustfmt::skip]
 const RECIPES: [(&str, Recipe); 45] = [
-    ("anySimpleType", Recipe::Primitive(Primitive::String)),
+    ("anySimpleType", Recipe::Untyped),
     ("string", Recipe::Primitive(Primitive::String)),
     ("boolean", Recipe::Primitive(Primitive::Boolean)),
     ("decimal", Recipe::Primitive(Primitive::Decimal)),
@@ -70,7 +71,8 @@ pub fn builtin_names() -> impl Iterator<Item = &'static str> {
 
 /// The built-in type that `name` restricts. `anySimpleType` has none.
 pub fn builtin_base(name: &str) -> Option<&'static str> {
-    match RECIPES[1..].iter().find(|(known, _)| *known == name)?.1 {
+    match RECIPES.iter().find(|(known, _)| *known == name)?.1 {
+        Recipe::Untyped => None,
         Recipe::Restrict(base, _) => Some(base),
         Recipe::Role(_) => Some("NCName"),
         Recipe::Primitive(_) | Recipe::ListOf(_) => Some("anySimpleType"),
@@ -85,6 +87,7 @@ pub fn builtin(name: &str) -> Option<Type> {
 
 fn build((name, recipe): &(&'static str, Recipe)) -> Option<Type> {
     let unnamed = match recipe {
+        Recipe::Untyped => Type::atomic(Primitive::String).read_as(Reading::Untyped),
         Recipe::Primitive(primitive) => Type::atomic(*primitive),
         Recipe::Restrict(base, facets) => {
             let mut restriction = Restriction::of(&builtin(base)?);

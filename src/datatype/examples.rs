@@ -1,7 +1,7 @@
 //! Strings worth trying against a type: plain ones, and those on either side of its edges.
 
 use super::calendar::{Clock, DAY, HOUR, Moment, SECOND, WIDEST_ZONE};
-use super::{Facet, Primitive, Type, Value, Variety};
+use super::{Facet, Primitive, Tokens, Type, Value, Variety};
 use crate::xml::{Literal, Name};
 
 /// Longer strings than this are not built to try a length facet.
@@ -103,6 +103,10 @@ impl Type {
                     strings.extend(items.iter().map(list));
                 }
             }
+            Variety::Tokens(tokens) => {
+                strings.extend(tokens.example());
+                strings.extend(tokens.types().into_iter().flat_map(Type::likely_strings));
+            }
             _ => strings.extend(self.variety.parts().into_iter().flat_map(Type::likely_strings)),
         }
         strings
@@ -129,6 +133,24 @@ impl Type {
         }
         strings.extend(["", " "].map(Literal::from));
         strings
+    }
+}
+
+impl Tokens {
+    fn example(&self) -> Option<Literal> {
+        match self {
+            Self::One(item) => item.example().cloned(),
+            Self::Choice(parts) => parts.iter().find_map(Self::example),
+            Self::OneOrMore(part) => part.example(),
+            Self::Sequence(parts) => {
+                let parts: Vec<Literal> = parts.iter().map(Self::example).collect::<Option<_>>()?;
+                let words = parts.iter().map(|part| &*part.text).filter(|word| !word.is_empty());
+                Some(Literal {
+                    text: Vec::from_iter(words).join(" "),
+                    bindings: parts.iter().flat_map(|part| part.bindings.clone()).collect(),
+                })
+            }
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod examples;
 mod facet;
 mod language;
 mod matching;
+mod meaning;
 mod members;
 mod numerals;
 mod partition;
@@ -24,6 +25,7 @@ pub use builtin::{builtin, builtin_base, builtin_names, is_nc_name};
 pub use calendar::{Clock, Moment};
 pub use facet::Restriction;
 pub use matching::Scope;
+pub use meaning::{Reading, Role};
 pub use partition::{Partition, partition};
 pub use primitive::{Primitive, Value};
 pub use regex::Regex;
@@ -48,19 +50,11 @@ impl TypeError {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum WhiteSpace {
     Preserve,
     Replace,
     Collapse,
-}
-
-/// What a value means to the rest of its document.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Role {
-    Id,
-    IdRef,
-    Entity,
 }
 
 #[derive(Clone, Debug)]
@@ -128,6 +122,7 @@ pub struct Definition {
     white_space: WhiteSpace,
     facets: Vec<Facet>,
     role: Option<Role>,
+    reading: Reading,
     /// Whether this type or any part of it has a role.
     has_role: bool,
     /// The nearest built-in ancestor, and how many of `facets` come from it.
@@ -178,6 +173,7 @@ impl Type {
             white_space,
             facets: Vec::new(),
             role: None,
+            reading: Reading::Typed,
             has_role: false,
             origin: None,
             illustration: None,
@@ -263,15 +259,6 @@ impl Type {
         self.derive(|same| same.illustration = Some(member))
     }
 
-    pub fn without_role(&self) -> Self {
-        self.derive(|plain| {
-            plain.role = None;
-            if let Variety::List(item) = &mut plain.variety {
-                *item = item.without_role();
-            }
-        })
-    }
-
     fn constant(&self, text: &str, scope: Scope) -> Option<Constant> {
         let value = self.value(text, scope)?;
         let literal = match &value {
@@ -316,35 +303,9 @@ impl Type {
         self.key.len() > crate::limits::DOCUMENT_BYTES / 4
     }
 
-    pub fn has_role(&self) -> bool {
-        self.has_role
-    }
-
     /// The names of the built-in types that this one rests on.
     pub fn builtins(&self) -> Vec<&'static str> {
         self.atoms().into_iter().filter_map(|atom| Some(atom.origin?.0)).collect()
-    }
-
-    /// Whether a string that both types accept has the same value and role in each.
-    pub fn means_the_same_as(&self, other: &Type) -> bool {
-        match (&self.variety, &other.variety) {
-            (Variety::Atomic(a), Variety::Atomic(b)) => {
-                (a, self.white_space, self.role) == (b, other.white_space, other.role)
-            }
-            (Variety::List(a), Variety::List(b)) => a.means_the_same_as(b),
-            (Variety::Union(a), Variety::Union(b)) => a == b,
-            _ => self == other,
-        }
-    }
-
-    /// The one role that every token of every value has, if that is so.
-    pub fn sole_role(&self) -> Option<Role> {
-        let roles: Vec<_> = self.atoms().into_iter().map(|atom| atom.role).collect();
-        roles
-            .first()
-            .copied()
-            .flatten()
-            .filter(|&first| roles.iter().all(|&role| role == Some(first)))
     }
 }
 

@@ -9,8 +9,25 @@ use crate::datatype::{Role, Scope, Type, Value};
 use crate::source::Site;
 use crate::xml::{self, Name, Node};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IdRules {
+    /// An element has one ID attribute at most, and defaults count as values.
+    Xsd,
+    RelaxNg,
+}
+
+/// What identity constraints make of an element, apart from its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Assessment {
+    Checked,
+    /// It cannot be the field of a key.
+    Nillable,
+    /// A wildcard skips it, so no selector or field finds it.
+    Skipped,
+}
+
 /// One alternative of a selector or a field.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Path {
     /// Whether it begins with `.//`.
     pub from_any_depth: bool,
@@ -18,7 +35,7 @@ pub struct Path {
     pub attribute: Option<NameClass>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ConstraintKind {
     Unique,
     Key,
@@ -162,7 +179,7 @@ impl Typing {
             let further = on_one_element
                 .iter()
                 .filter(|found| found.place != first)
-                .skip(grammar.most_id_attributes - 1);
+                .filter(|_| grammar.id_rules == IdRules::Xsd);
             further.for_each(|extra| report(extra, Problem::SecondId));
         }
         let entities = unparsed_entities(root);

@@ -14,6 +14,7 @@ mod names;
 mod pattern;
 mod route;
 mod size;
+mod twins;
 mod validate;
 
 use std::ops::Index;
@@ -23,11 +24,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use build::Builder;
 pub use derive::Deriver;
 pub use diagnose::{Fault, Problem};
-pub use identity::{Constraint, ConstraintKind, Path};
+pub use identity::{Assessment, Constraint, ConstraintKind, IdRules, Path};
 pub use names::{Alphabet, FOREIGN_NS, NameClass};
 pub use pattern::{AttributeId, DataId, ElementId, Pat, Pool, Shape, Symbol};
 pub use route::Routes;
 pub use size::{Size, Sizes, Xsi};
+pub use twins::Twins;
 pub use validate::{TooComplex, Validator};
 
 use crate::datatype::Type;
@@ -41,6 +43,7 @@ pub struct ElementDecl {
     pub content: Pat,
     pub site: Site,
     pub constraints: Vec<Constraint>,
+    pub assessment: Assessment,
 }
 
 #[derive(Debug)]
@@ -70,8 +73,9 @@ pub struct Grammar {
     pub start_site: Site,
     /// Constructs that were left out, so that the grammar is not the whole schema.
     pub gaps: Vec<Gap>,
-    /// XSD 1.0 allows an element one ID attribute; RELAX NG sets no limit.
-    pub most_id_attributes: usize,
+    /// With gaps, the whole schema in a canonical form; otherwise empty.
+    pub spelt_out: String,
+    pub id_rules: IdRules,
     elements: Vec<ElementDecl>,
     attributes: Vec<AttributeDecl>,
     data: Vec<ValueDecl>,
@@ -85,7 +89,8 @@ impl Grammar {
             start: Pat::NOT_ALLOWED,
             start_site,
             gaps: Vec::new(),
-            most_id_attributes: usize::MAX,
+            spelt_out: String::new(),
+            id_rules: IdRules::RelaxNg,
             elements: Vec::new(),
             attributes: Vec::new(),
             data: Vec::new(),
@@ -100,6 +105,7 @@ impl Grammar {
             content: Pat::NOT_ALLOWED,
             site,
             constraints: Vec::new(),
+            assessment: Assessment::Checked,
         });
         ElementId(self.elements.len() as u32 - 1)
     }

@@ -169,6 +169,7 @@ impl Explorer<'_> {
                 .nodes
                 .iter()
                 .flat_map(|node| node.declarations[side].iter().copied())
+                .chain(self.skipped_elements(side))
                 .collect();
             for (id, _) in
                 self.structural_routes(side).1.into_iter().filter(|(id, _)| !met.contains(id))

@@ -97,6 +97,7 @@ pub struct Parting {
 
 pub struct Explorer<'g> {
     pub product: Product<'g>,
+    pub alike: super::alike::Alike,
     pub nodes: Vec<Node>,
     pub states: Vec<State>,
     /// The smallest for each cause in each node, with the size of its completed element.
@@ -115,6 +116,7 @@ impl<'g> Explorer<'g> {
     pub fn new(grammars: Pair<&'g Grammar>, universe: &'g Universe) -> Self {
         let mut explorer = Self {
             product: Product::new(grammars, universe),
+            alike: super::alike::Alike::new(grammars),
             nodes: Vec::new(),
             states: Vec::new(),
             partings: BTreeMap::new(),
@@ -332,6 +334,7 @@ impl<'g> Explorer<'g> {
             }
             match phase {
                 Phase::Done => self.finish(id),
+                _ if phase != Phase::Leading && self.skip_alike(id) => {}
                 _ if self.nodes[node].states > MOST_STATES_IN_A_NODE => self.note_budget(node),
                 Phase::Attributes(slot) => self.read_attribute(id, slot),
                 Phase::Content | Phase::Leading | Phase::Children => self.read_content(id),

@@ -82,9 +82,9 @@ impl Explorer<'_> {
             }
         });
         let agree = |a: &Type, b: &Type| match a.has_role() || b.has_role() {
-            _ if self.product.has_constraints => a.means_the_same_as(b),
+            _ if self.product.has_constraints => a.meaning() == b.meaning(),
             true => {
-                a.means_the_same_as(b)
+                a.meaning() == b.meaning()
                     || (a.sole_role().is_some() && a.sole_role() == b.sole_role())
             }
             false => true,

@@ -6,6 +6,7 @@
 //! its parents read. A step that leaves only one side alive is a difference. `docs/proof.md`
 //! says what this does and does not establish.
 
+mod alike;
 mod attributes;
 mod bridge;
 mod cause;
@@ -21,7 +22,6 @@ mod witness;
 pub use cause::{Cause, Kind};
 pub use trace::Tracer;
 
-use crate::datatype::Sample;
 use crate::grammar::{Gap, Grammar, Pat, Pool, Size, Xsi};
 use crate::side::Pair;
 use crate::xml::{Element, Name};
@@ -86,6 +86,9 @@ pub struct Proof {
 
 pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
     let mut explorer = explore::Explorer::new(grammars, universe);
+    if explorer.alike.twins.are_one_schema(grammars) {
+        return Proof { differences: Vec::new(), gaps: Vec::new() };
+    }
     explorer.run();
     let mut differences = explorer.differences();
     if !differences.is_empty() {
@@ -99,13 +102,10 @@ pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
         differences
             .extend(hidden.map(|difference| Difference { is_behind_another: true, ..difference }));
     }
+    let unsampled = Pair::new(|side| explorer.values_without_example(side));
     let mut gaps: Vec<Gap> =
         grammars.iter().flat_map(|grammar| grammar.gaps.clone()).chain(explorer.gaps).collect();
-    for value in grammars
-        .iter()
-        .flat_map(|grammar| grammar.values())
-        .filter(|value| matches!(value.datatype.sample(), Sample::Unknown))
-    {
+    for value in unsampled.iter().flatten() {
         gaps.push(Gap {
             construct: format!("whether any string is {}", value.datatype),
             site: value.site.clone(),

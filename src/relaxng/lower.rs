@@ -102,14 +102,14 @@ impl<'a> Lowering<'a> {
                 "an element",
                 &site,
             );
-            self.grammar.element_mut(id).content = self.without_roles(content.pattern);
+            self.grammar.element_mut(id).content = self.without_ids(content.pattern);
             self.breaches.extend(content.breach.map(|breach| (id, breach)));
         }
         Ok(())
     }
 
     /// RELAX NG's compatibility rules check IDs in attributes only.
-    fn without_roles(&mut self, content: Pat) -> Pat {
+    fn without_ids(&mut self, content: Pat) -> Pat {
         let has_role = |grammar: &Grammar, symbol: Symbol| {
             symbol.data().is_some_and(|id| grammar[id].datatype.has_role())
         };
@@ -126,7 +126,7 @@ impl<'a> Lowering<'a> {
             let value = self.grammar[id].clone();
             return self
                 .grammar
-                .data(ValueDecl { datatype: value.datatype.without_role(), ..value });
+                .data(ValueDecl { datatype: value.datatype.without_ids(), ..value });
         }
         let parts: Vec<Pat> = self
             .grammar
@@ -134,7 +134,7 @@ impl<'a> Lowering<'a> {
             .shape(content)
             .parts()
             .into_iter()
-            .map(|part| self.without_roles(part))
+            .map(|part| self.without_ids(part))
             .collect();
         self.grammar.pool.rebuild(content, &parts)
     }

@@ -118,7 +118,7 @@ impl<'g> Typer<'g> {
         let one_or_more = |parts| Tokens::OneOrMore(Tokens::Sequence(parts).into());
         match *self.grammar.pool.shape(pattern) {
             Shape::Leaf(Symbol::Data(id), _) => {
-                Tokens::One(self.grammar[id].datatype.without_role())
+                Tokens::One(self.grammar[id].datatype.without_ids())
             }
             Shape::Choice(_) | Shape::NotAllowed => Tokens::Choice(parts),
             Shape::Repeat(_, 0, _) => {

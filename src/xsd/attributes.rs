@@ -4,8 +4,8 @@ use super::components::{Component, Kind};
 use super::particles::{Process, Wildcard};
 use super::types::{Method, TypeRef};
 use super::{Lower, Lowering};
-use crate::datatype::{Scope, Type};
-use crate::grammar::{NameClass, Pat, ValueDecl};
+use crate::datatype::{Reading, Scope, Type};
+use crate::grammar::{NameClass, Pat, Symbol, ValueDecl};
 use crate::source::Site;
 use crate::xml::{Name, XSI_NS};
 
@@ -122,6 +122,19 @@ impl<'a> Lowering<'a> {
         Ok(pattern)
     }
 
+    /// Only an attribute that its type declares is given its default.
+    fn through_wildcard(&mut self, global: Component<'a>) -> Lower<Pat> {
+        let pattern = self.attribute(global)?;
+        let id = self.grammar.pool.symbol(pattern).and_then(Symbol::attribute);
+        Ok(match id.map(|id| &self.grammar[id]).filter(|own| own.value.default.is_some()) {
+            Some(own) => {
+                let (names, value) = (own.names.clone(), own.value.clone());
+                self.grammar.attribute(names, ValueDecl { default: None, ..value })
+            }
+            None => pattern,
+        })
+    }
+
     pub(super) fn attribute_pattern(
         &mut self,
         attributes: &Attributes,
@@ -140,13 +153,13 @@ impl<'a> Lowering<'a> {
                 self.components.all(Kind::Attribute).filter(|_| wildcard.process != Process::Skip)
             {
                 if wildcard.names.contains(name) && !taken.contains(name) {
-                    branches.push(self.attribute(global)?);
+                    branches.push(self.through_wildcard(global)?);
                     taken.push(name.clone());
                 }
             }
             if wildcard.process != Process::Strict {
                 let value = ValueDecl {
-                    datatype: Type::text(),
+                    datatype: Type::text().read_as(Reading::NoValue),
                     default: None,
                     site: wildcard.site.as_ref().unwrap_or(owner).clone(),
                 };

@@ -1,5 +1,6 @@
 //! The elements of a schema's documents, and the lookup of global components by name.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
@@ -217,6 +218,23 @@ impl<'a> Components<'a> {
     /// The global component that `from` names in `ref`, or `from` itself if it has none.
     pub fn target(&self, kind: Kind, from: Component<'a>) -> Lower<Component<'a>> {
         from.get("ref").map_or(Ok(from), |qname| self.find(kind, &from.resolve(qname)?, from))
+    }
+
+    /// All the documents, without their annotations, comments, layout and locations.
+    pub fn spelt_out(&self) -> String {
+        let mut text = String::new();
+        let mut stack: Vec<_> = self.schemas.iter().map(|&schema| (0, schema)).collect();
+        while let Some((depth, component)) = stack.pop() {
+            let written = component.node.attributes().filter(|own| own.name() != "schemaLocation");
+            let attributes: BTreeSet<_> =
+                written.map(|own| (own.namespace(), own.name(), own.value())).collect();
+            let bindings: BTreeSet<_> =
+                component.node.namespaces().map(|ns| (ns.name(), ns.uri())).collect();
+            let (ns, tag) = (component.namespace(), component.tag());
+            text += &format!("{depth} {ns:?} {tag} {attributes:?} {bindings:?}\n");
+            stack.extend(component.children().map(|child| (depth + 1, child)));
+        }
+        text
     }
 
     /// The uses of XSD 1.1, which the lowering passes over.

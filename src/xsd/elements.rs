@@ -6,8 +6,8 @@ use super::components::{Component, Kind};
 use super::particles::{Process, Wildcard};
 use super::types::{Blocked, Content, Method, TypeRef};
 use super::{Lower, Lowering, constraints};
-use crate::datatype::{self, Scope, Type};
-use crate::grammar::{ElementId, NameClass, Pat, ValueDecl};
+use crate::datatype::{self, Reading, Scope, Type};
+use crate::grammar::{Assessment, ElementId, NameClass, Pat, ValueDecl};
 use crate::source::Site;
 use crate::xml::{Literal, Name, XSD_NS, XSI_NS};
 
@@ -51,6 +51,9 @@ impl<'a> Lowering<'a> {
             let content = match pending {
                 Pending::Declared(declaration) => {
                     self.grammar.element_mut(id).constraints = constraints::of(declaration)?;
+                    if declaration.flag("nillable") == Some(true) {
+                        self.grammar.element_mut(id).assessment = Assessment::Nillable;
+                    }
                     self.declared_content(declaration)?
                 }
                 Pending::Undeclared(process) => self.undeclared_content(process, &site)?,
@@ -107,6 +110,9 @@ impl<'a> Lowering<'a> {
         site: &Site,
     ) -> ElementId {
         let id = self.grammar.declare_element(names, site.clone());
+        if process == Process::Skip {
+            self.grammar.element_mut(id).assessment = Assessment::Skipped;
+        }
         self.pending.push_back((id, Pending::Undeclared(process)));
         id
     }
@@ -244,17 +250,21 @@ impl<'a> Lowering<'a> {
         };
         let mut content = match (&definition.content, given("fixed"), given("default")) {
             (Content::Simple(datatype), Some(fixed), _) => self.fixed(datatype, fixed, site),
-            (Content::Mixed(_), Some(fixed), _) => self.fixed(&Type::text(), fixed, site),
+            (Content::Mixed(_), Some(fixed), _) => {
+                self.fixed(&Type::text().read_as(Reading::NoValue), fixed, site)
+            }
             (Content::Simple(datatype), None, Some((default, scope)))
                 if datatype.accepts(default, scope) =>
             {
-                self.data(Type::union([datatype.clone(), Type::empty()]), Some(default), site)
+                self.data(or_default(datatype.clone()), Some(default), site)
             }
             (Content::Simple(datatype), None, Some(_)) => {
                 self.data(datatype.clone().except(Type::empty()), None, site)
             }
             (Content::Simple(datatype), ..) => self.data(datatype.clone(), None, &type_site),
-            (Content::Empty, ..) => self.data(Type::empty(), None, &type_site),
+            (Content::Empty, ..) => {
+                self.data(Type::empty().read_as(Reading::NoValue), None, &type_site)
+            }
             (Content::Elements(particle), ..) => *particle,
             (Content::Mixed(particle), ..) => self.grammar.pool.interleave(&[Pat::TEXT, *particle]),
         };
@@ -266,7 +276,10 @@ impl<'a> Lowering<'a> {
             let nil = if given("fixed").is_some() {
                 [Pat::NOT_ALLOWED; 2]
             } else {
-                [self.xsi("nil", yes, site), self.data(Type::empty(), None, site)]
+                [
+                    self.xsi("nil", yes, site),
+                    self.data(Type::empty().read_as(Reading::Nil), None, site),
+                ]
             };
             let branches = [present, nil].map(|parts| self.grammar.pool.group(&parts));
             content = self.grammar.pool.choice(&branches);
@@ -276,8 +289,12 @@ impl<'a> Lowering<'a> {
 
     fn fixed(&mut self, datatype: &Type, (text, scope): (&str, Scope), site: &Site) -> Pat {
         match datatype.only(text, scope) {
-            Some(only) => self.data(Type::union([only, Type::empty()]), Some(text), site),
+            Some(only) => self.data(or_default(only), Some(text), site),
             None => Pat::NOT_ALLOWED,
         }
     }
+}
+
+fn or_default(datatype: Type) -> Type {
+    Type::union([datatype, Type::empty().read_as(Reading::Default)])
 }

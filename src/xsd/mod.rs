@@ -20,7 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use documents::{SUPPLIED_XML_SCHEMA, UnlocatedImport};
 pub use outside::{Compiled, Objection, Version};
 
-use crate::grammar::{ElementId, Grammar, Pat};
+use crate::grammar::{ElementId, Grammar, IdRules, Pat};
 use crate::limits;
 use crate::source::{SchemaFile, Source, SourceError};
 use components::{Component, Components, Key};
@@ -57,8 +57,11 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     };
     lowering.lower_elements()?;
     let mut grammar = lowering.grammar;
-    grammar.most_id_attributes = 1;
+    grammar.id_rules = IdRules::Xsd;
     grammar.gaps = components.newer_constructs();
+    if !grammar.gaps.is_empty() {
+        grammar.spelt_out = components.spelt_out();
+    }
     let unlocated_imports = documents.unlocated_imports.clone();
     Ok(Lowered { grammar, files: documents.files(), unlocated_imports })
 }

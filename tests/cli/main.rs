@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod documents;
 mod engines;
+mod identity;
 mod limits;
 mod reports;
 mod rules;
