@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::poll;
-use super::review::{Review, STEM};
+use super::specification::{Draft, STEM};
 use crate::compare::Trial;
 use crate::engine::verdicts_under_xsd_1_1;
 use crate::finding::{Assurance, Finding, Fix, Kind, Report};
@@ -34,8 +34,11 @@ const OPENAPI_PATCHES: [Patch; 3] =
 /// The cases that a patch removes, and how that is known.
 type Effect = (BTreeSet<String>, Assurance);
 
+type Audit<'a> = &'a (dyn Fn(&Pair<Arc<Schema>>) -> Vec<Finding> + Sync);
+
 pub fn attach(
-    review: &Review,
+    draft: &Draft,
+    audit: Audit,
     schemas: Option<&Pair<Arc<Schema>>>,
     trials: &[Trial],
     report: &mut Report,
@@ -43,21 +46,21 @@ pub fn attach(
     let known: BTreeSet<String> =
         report.findings.iter().flat_map(|finding| finding.cases.clone()).collect();
     let on_schema = |patch: &Patch| {
-        let (schemas, patched) = (schemas?, patch.apply(&review.draft.xsd)?);
+        let (schemas, patched) = (schemas?, patch.apply(&draft.xsd)?);
         let candidate = Arc::new(Schema::compile(&patched, STEM, &[]).ok()?);
         let pair = Pair { reference: schemas.reference.clone(), candidate };
         let effect = if pair.candidate.needs_xsd_1_1() {
             tested(&schemas.candidate, &pair.candidate, trials, report)
         } else {
-            proved(review, schemas, &pair, &known, report)
+            proved(audit, schemas, &pair, &known, report)
         };
-        Some((effect?, fix(patch, &review.draft.xsd, &patched, &format!("{STEM}.xsd"))))
+        Some((effect?, fix(patch, &draft.xsd, &patched, &format!("{STEM}.xsd"))))
     };
     let on_openapi = |patch: &Patch| {
-        let original = review.draft.openapi.as_ref()?;
+        let original = draft.openapi.as_ref()?;
         let patched = patch.apply(original)?;
-        let [before, after] = [original, &patched]
-            .map(|source| cases(&poll::audit(source, review.draft.document.as_ref())));
+        let [before, after] =
+            [original, &patched].map(|source| cases(&poll::audit(source, draft.document.as_ref())));
         after.is_subset(&before).then(|| {
             (
                 (&before - &after, Assurance::Rechecked),
@@ -118,16 +121,16 @@ fn fix(
 }
 
 fn proved(
-    review: &Review,
+    audit: Audit,
     original: &Pair<Arc<Schema>>,
     patched: &Pair<Arc<Schema>>,
     known: &BTreeSet<String>,
     report: &Report,
 ) -> Option<Effect> {
     let proof = prove::prove(Pair::new(|side| &patched[side].grammar), &Universe::default());
-    let mut remaining = cases(&review.audit_schemas(patched));
+    let mut remaining = cases(&audit(patched));
     remaining.extend(proof.differences.iter().map(|difference| difference.cause.case()));
-    let mut before = cases(&review.audit_schemas(original));
+    let mut before = cases(&audit(original));
     before.extend(report.of_kind(Kind::SchemaDifference).flat_map(|finding| finding.cases.clone()));
     (proof.gaps.is_empty() && remaining.is_subset(known))
         .then(|| (&before - &remaining, Assurance::Proved))

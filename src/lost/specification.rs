@@ -5,7 +5,11 @@ use std::sync::Arc;
 
 use super::{LOST_NS, bundle};
 use crate::files::Error;
+use crate::side::Pair;
 use crate::source::{Block, BlockKind, Document, Source};
+
+pub const LABELS: Pair<&str> = Pair { reference: "the RELAX NG", candidate: "the XSD" };
+pub const STEM: &str = "lost1";
 
 pub struct Draft {
     pub name: String,

@@ -1,0 +1,50 @@
+//! What a review says about its own reach.
+
+use crate::finding::Report;
+use crate::lost::specification::{Draft, Rfc};
+use crate::source::BlockKind;
+use crate::words;
+
+pub fn add(draft: &Draft, rfc: &Rfc, unfit_errata: &[&str], report: &mut Report) {
+    for id in unfit_errata {
+        report.notes.push(format!(
+            "Erratum {id} was not applied: it does not fit {}, which may have it already.",
+            rfc.name
+        ));
+    }
+    let unread = [("--draft", &draft.document), ("--rfc", &rfc.document)]
+        .into_iter()
+        .filter(|(_, document)| document.is_none());
+    let (flags, owners): (Vec<_>, Vec<_>) = unread
+        .map(|(flag, _)| (flag, if flag == "--rfc" { "the RFC" } else { "the draft" }))
+        .unzip();
+    if !flags.is_empty() {
+        report.notes.push(format!(
+            "The prose and examples of {} were not audited; that takes {}.",
+            words::and(owners),
+            words::and(flags)
+        ));
+    }
+    if draft
+        .document
+        .as_ref()
+        .is_some_and(|document| document.blocks_of(BlockKind::Xsd).count() > 2)
+    {
+        report.notes.push("The draft prints more than two XML Schemas; only the main one and the first other one were checked.".into());
+    }
+    for finding in report
+        .findings
+        .iter_mut()
+        .filter(|finding| finding.accepted_by.is_some() && finding.id.contains("/value/xml:"))
+    {
+        if report
+            .subjects
+            .candidate
+            .files
+            .iter()
+            .any(|file| file.source.file == crate::xsd::SUPPLIED_XML_SCHEMA)
+        {
+            finding.notes.push("The XSD takes this type from the W3C's schema for the xml namespace, so the difference depends on which edition of that a validator loads. The current one was used.".into());
+        }
+    }
+}
