@@ -97,22 +97,12 @@ pub fn extract(path: &Path, folder: &Path) -> Result<Exit, Error> {
 
 /// A schema is named after the last word of its namespace.
 fn file_name(block: &Block) -> (String, &'static str) {
-    let after =
-        |ns: Option<&str>| ns.map_or("schema".into(), |ns| Name::new(ns, "").prefix().to_owned());
+    let stem =
+        || block.namespace().map_or("schema".into(), |ns| Name::new(ns, "").prefix().to_owned());
     match block.kind {
-        BlockKind::Xsd => (after(block.attribute("targetNamespace")), "xsd"),
-        BlockKind::RelaxNgXml => (after(block.attribute(" ns")), "rng"),
-        BlockKind::RelaxNgCompact => (
-            after(
-                block
-                    .source
-                    .text
-                    .split("default namespace")
-                    .nth(1)
-                    .and_then(|rest| rest.split('"').nth(1)),
-            ),
-            "rnc",
-        ),
+        BlockKind::Xsd => (stem(), "xsd"),
+        BlockKind::RelaxNgXml => (stem(), "rng"),
+        BlockKind::RelaxNgCompact => (stem(), "rnc"),
         BlockKind::OpenApi => ("openapi".into(), "yaml"),
         BlockKind::Example => {
             let caption = block

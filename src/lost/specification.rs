@@ -44,7 +44,7 @@ impl Draft {
         let document = Document::read(path)?;
         let (main, others): (Vec<&Block>, Vec<&Block>) = document
             .blocks_of(BlockKind::Xsd)
-            .partition(|block| block.attribute("targetNamespace") == Some(LOST_NS));
+            .partition(|block| block.namespace() == Some(LOST_NS));
         let mut schemas = main
             .into_iter()
             .max_by_key(|block| block.source.text.len())

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Origin, Source, plain, xml2rfc};
+use super::{Origin, Source, kramdown, plain, xml2rfc};
 use crate::files::{self, Error};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,9 +54,16 @@ impl Document {
     pub fn of(source: &Arc<Source>) -> Result<Self, Error> {
         if xml2rfc::is_xml2rfc(&source.text) {
             xml2rfc::read(source)
+        } else if kramdown::is_kramdown(source) {
+            kramdown::read(source)
         } else {
             Ok(plain::read(source))
         }
+    }
+
+    /// Whether `source` can be nothing but a document. Plain text could also be a compact schema.
+    pub fn is_marked_up(source: &Source) -> bool {
+        xml2rfc::is_xml2rfc(&source.text) || kramdown::is_kramdown(source)
     }
 
     pub fn blocks_of(&self, kind: BlockKind) -> impl Iterator<Item = &Block> {
@@ -82,8 +89,20 @@ impl Block {
         Self { kind, source: file.with_lines(trimmed), caption }
     }
 
+    /// The namespace that a schema is for.
+    pub fn namespace(&self) -> Option<&str> {
+        match self.kind {
+            BlockKind::Xsd => self.attribute("targetNamespace"),
+            BlockKind::RelaxNgXml => self.attribute(" ns"),
+            BlockKind::RelaxNgCompact => {
+                self.source.text.split("default namespace").nth(1)?.split('"').nth(1)
+            }
+            BlockKind::OpenApi | BlockKind::Example => None,
+        }
+    }
+
     /// The first value of an attribute, found by text because the block may not be well-formed.
-    pub fn attribute(&self, name: &str) -> Option<&str> {
+    fn attribute(&self, name: &str) -> Option<&str> {
         let after = |(at, _)| self.source.text[at + name.len()..].trim_start().strip_prefix('=');
         let quoted = self.source.text.match_indices(name).find_map(after)?.trim_start();
         quoted.strip_prefix(['"', '\''])?.split(['"', '\'']).next()

@@ -2,6 +2,7 @@
 
 mod document;
 mod includes;
+mod kramdown;
 mod patch;
 mod plain;
 mod xml2rfc;

@@ -7,8 +7,26 @@ use crate::files::Error;
 use crate::xml::{self, Node};
 
 pub fn is_xml2rfc(text: &str) -> bool {
+    let is_element = |tag: &&str| tag[1..].starts_with(char::is_alphabetic);
+    let pieces = text.split("<!--").enumerate();
+    let mut tags = pieces
+        .filter_map(
+            |(index, piece)| {
+                if index == 0 { Some(piece) } else { Some(piece.split_once("-->")?.1) }
+            },
+        )
+        .flat_map(|piece| piece.match_indices('<').map(move |(at, _)| &piece[at..]))
+        .filter(is_element);
+    let is_rfc = |tag: &str| {
+        ["<rfc ", "<rfc\n", "<rfc\t", "<rfc>"].iter().any(|start| tag.starts_with(start))
+    };
+    // A schema may quote the tag. Entities may put other tags before it.
     text.trim_start().starts_with('<')
-        && ["<rfc ", "<rfc\n", "<rfc\t", "<rfc>"].iter().any(|tag| text.contains(tag))
+        && if text.contains("<!DOCTYPE rfc") {
+            tags.any(is_rfc)
+        } else {
+            tags.next().is_some_and(is_rfc)
+        }
 }
 
 pub fn read(file: &Arc<Source>) -> Result<Document, Error> {
