@@ -1,10 +1,13 @@
 //! A compiled schema of either language.
 
+pub mod operand;
+pub mod stand_ins;
+
 use std::sync::Arc;
 
 use crate::grammar::Grammar;
 use crate::relaxng::{self, RELAX_NG_NS};
-use crate::source::{SchemaFile, Source, SourceError};
+use crate::source::{self, Link, SchemaFile, Source, SourceError, Surroundings};
 use crate::xml::{self, XSD_NS};
 use crate::xsd::{self, UnlocatedImport, Version};
 
@@ -50,6 +53,7 @@ pub struct Schema {
     /// A self-contained copy, with the file to load first.
     pub files: Vec<SchemaFile>,
     pub unlocated_imports: Vec<UnlocatedImport>,
+    stem: String,
 }
 
 impl Schema {
@@ -82,7 +86,65 @@ impl Schema {
             Language::RelaxNg => relaxng::compile(source, stem)
                 .map(|(grammar, files)| (grammar, files, Vec::new()))?,
         };
-        Ok(Self { language, source: source.clone(), grammar, files, unlocated_imports })
+        Ok(Self {
+            language,
+            source: source.clone(),
+            grammar,
+            files,
+            unlocated_imports,
+            stem: stem.into(),
+        })
+    }
+
+    /// The same schema with each old namespace changed to its new one, in all its files and their
+    /// copies. Lines keep their numbers. Having no namespace is not a name that can be changed.
+    #[allow(dead_code, reason = "nothing compares across namespaces yet")]
+    pub fn with_namespaces(&self, changes: &[(&str, &str)]) -> Result<Self, SourceError> {
+        if changes.iter().any(|(old, new)| old.is_empty() || new.is_empty()) {
+            return Err(self
+                .source
+                .line(0)
+                .refusal("only one namespace name can take the place of another"));
+        }
+        let changed = self.rewritten(|source| {
+            let is_concerned = changes.iter().any(|(old, _)| source.text.contains(old));
+            is_concerned.then(|| source::with_namespaces(&source.text, changes))
+        });
+        // Namespaces that become one may clash; a mere renaming leaves an XSD as valid as it was.
+        let is_merged = |(_, new): &(&str, &str)| {
+            changes.iter().filter(|other| other.1 == *new).count() > 1
+                || self.files.iter().any(|file| file.text.contains(new))
+        };
+        if changes.iter().any(is_merged) {
+            Self::compile(&changed, &self.stem, &[])
+        } else {
+            Self::lower(&changed, self.language, &self.stem, &[])
+        }
+    }
+
+    /// The main source of this schema with some files given new texts. It loads the same files as before.
+    fn rewritten(&self, new_text: impl Fn(&Arc<Source>) -> Option<String>) -> Arc<Source> {
+        let is_supplied = |source: &Source| source.file == xsd::SUPPLIED_XML_SCHEMA;
+        let originals = self.files.iter().filter(|file| !file.is_driver()).map(|file| &file.source);
+        let sources: Vec<_> = originals
+            .filter(|source| !is_supplied(source))
+            .map(|source| new_text(source).map_or(source.clone(), |text| source.edited(text)))
+            .collect();
+        let current =
+            |old: &Arc<Source>| sources.iter().find(|source| source.is(old)).unwrap_or(old).clone();
+        let links = self
+            .files
+            .iter()
+            .flat_map(|file| &file.links)
+            .filter(|link| !is_supplied(&link.target));
+        current(&self.source).within(Surroundings {
+            catalogs: self.source.surroundings.catalogs.clone(),
+            settled: links
+                .map(|link| Link { target: current(&link.target), ..link.clone() })
+                .collect(),
+            partners: self.source.surroundings.partners.iter().map(current).collect(),
+            neighbours: sources[1..].to_vec(),
+        })
     }
 
     /// Such a schema is more than its grammar, so an XSD 1.1 validator has a say in its verdicts.

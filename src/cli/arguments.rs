@@ -1,13 +1,16 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Args, Parser, Subcommand};
 
 use crate::engine::EngineName;
+use crate::files::Error;
 use crate::generate::{DEFAULT_COUNT, DEFAULT_SEED};
 use crate::lost::errata::Selection;
 use crate::report::Format;
+use crate::source::Catalogs;
 
 /// Compares the schemas of LoST (RFC 5222), and validates LoST messages.
 #[derive(Parser)]
@@ -57,7 +60,7 @@ pub enum Command {
     /// Write the schemas and examples of a draft or an RFC to files
     #[command(after_help = "Example:\n  lostcheck extract rfc5222.txt --out rfc5222")]
     Extract {
-        /// xml2rfc XML, or paginated or plain text
+        /// xml2rfc XML, kramdown-rfc Markdown, or paginated or plain text
         document: PathBuf,
         /// The folder to write to
         #[arg(long, value_name = "DIR")]
@@ -95,6 +98,20 @@ pub struct Engines {
     pub wanted: Vec<EngineName>,
 }
 
+#[derive(Args)]
+pub struct Loading {
+    /// An OASIS XML catalog that maps addresses to local files; XML_CATALOG_FILES names more
+    #[arg(long, value_name = "FILE")]
+    catalog: Vec<PathBuf>,
+}
+
+impl Loading {
+    pub fn catalogs(&self) -> Result<Arc<Catalogs>, Error> {
+        let inherited = std::env::var("XML_CATALOG_FILES").unwrap_or_default();
+        Catalogs::new(&self.catalog, &inherited).map(Arc::new)
+    }
+}
+
 /// What `check` and `compare` have in common.
 #[derive(Args)]
 pub struct Reporting {
@@ -122,7 +139,7 @@ pub struct Reporting {
 
 #[derive(Args)]
 pub struct Check {
-    /// A draft to take the schemas from: xml2rfc XML or text [default: the bundled -18]
+    /// A draft to take the schemas from: xml2rfc XML, Markdown or text [default: the bundled -18]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["xsd", "ext"])]
     pub draft: Option<PathBuf>,
     /// An XSD file in place of the draft's
@@ -143,14 +160,16 @@ pub struct Check {
     #[arg(long, value_name = "DIR")]
     pub corpus: Vec<PathBuf>,
     #[command(flatten)]
+    pub loading: Loading,
+    #[command(flatten)]
     pub reporting: Reporting,
 }
 
 #[derive(Args)]
 pub struct Compare {
-    /// The schema to measure against: XSD, RNG or RNC
+    /// The schema to measure against: XSD, RNG, RNC, or a draft or RFC that prints one
     pub reference: PathBuf,
-    /// The schema to measure: XSD, RNG or RNC
+    /// The schema to measure, in any of those forms
     pub candidate: PathBuf,
     /// Compare only documents with this root, as local or {namespace}local
     #[arg(long = "root", value_name = "NAME")]
@@ -158,6 +177,8 @@ pub struct Compare {
     /// Compare only documents without xsi attributes
     #[arg(long)]
     pub ignore_xsi: bool,
+    #[command(flatten)]
+    pub loading: Loading,
     #[command(flatten)]
     pub reporting: Reporting,
 }
@@ -167,9 +188,11 @@ pub struct Validate {
     /// Files and folders, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// Validate against this XSD, RNG or RNC alone, with no LoST rules
+    /// Validate against this XSD, RNG, RNC or draft alone, with no LoST rules
     #[arg(long, value_name = "FILE")]
     pub schema: Option<PathBuf>,
+    #[command(flatten)]
+    pub loading: Loading,
     #[command(flatten)]
     pub errata: Errata,
     /// Switch off the rule with this code

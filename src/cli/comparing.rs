@@ -1,13 +1,11 @@
 //! `check` and `compare`.
 
-use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish};
 
 use super::arguments::{Check, Compare, Reporting};
-use super::{Exit, print, tell};
+use super::{Exit, loading, print, tell};
 use crate::compare::{Comparison, Progress};
 use crate::engine::Panel;
 use crate::files::{self, Error};
@@ -18,9 +16,8 @@ use crate::lost::review::Review;
 use crate::lost::specification::{Draft, Rfc};
 use crate::prove::Universe;
 use crate::report;
-use crate::schema::Schema;
+use crate::schema::stand_ins;
 use crate::side::Pair;
-use crate::source::Source;
 use crate::words;
 
 pub fn check(arguments: Check) -> Result<Exit, Error> {
@@ -34,6 +31,8 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
         (None, Some(schema)) => Rfc::from_file(schema)?,
         (None, None) => Rfc::bundled(),
     };
+    let catalogs = arguments.loading.catalogs()?;
+    let (draft, rfc) = (draft.with_catalogs(&catalogs), rfc.with_catalogs(&catalogs));
     let (corpus, problems): (Vec<_>, Vec<_>) = arguments
         .corpus
         .iter()
@@ -60,21 +59,10 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
     })
 }
 
-pub fn compile(path: &Path) -> Result<Arc<Schema>, Error> {
-    let stem = path
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    Ok(Arc::new(Schema::compile(&Source::read(path)?, &stem, &[])?))
-}
-
 pub fn compare(arguments: Compare) -> Result<Exit, Error> {
     run(&arguments.reporting, |panel, progress| {
         progress("compiling the schemas");
-        let (reference, candidate) =
-            rayon::join(|| compile(&arguments.reference), || compile(&arguments.candidate));
-        let schemas = Pair { reference: reference?, candidate: candidate? };
+        let (schemas, taken) = loading::pair(&arguments)?;
         let roots = || schemas.iter().flat_map(|schema| schema.grammar.root_names());
         if let Some(unknown) =
             arguments.roots.iter().find(|root| !roots().any(|name| Universe::names(root, name)))
@@ -106,6 +94,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             progress,
         }
         .run();
+        report.notes.extend(taken);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {
             format!(
                 "Only documents with the root {} were compared.",
@@ -144,6 +133,8 @@ fn run(
         };
         job(&Panel::start(&options.engines.wanted), &progress)?
     };
+    let subjects = &report.subjects;
+    report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
     baseline.inspect(|baseline| baseline.mark(&mut report));
     if let Some(path) = options.baseline.as_deref().filter(|_| options.update_baseline) {
         let (updated, gone) = (Baseline::of(&report), std::mem::take(&mut report.gone));

@@ -4,6 +4,7 @@ mod arguments;
 mod comparing;
 mod exporting;
 mod informing;
+mod loading;
 mod validating;
 
 use std::io::{ErrorKind, Write};

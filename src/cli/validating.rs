@@ -1,7 +1,7 @@
 //! `validate`.
 
 use super::arguments::Validate;
-use super::{Exit, comparing, informing, print, tell};
+use super::{Exit, informing, loading, print, tell};
 use crate::files::Error;
 use crate::lost::checker::{LostChecker, Schemas};
 use crate::lost::rules;
@@ -26,7 +26,7 @@ pub fn validate(arguments: &Validate) -> Result<Exit, Error> {
     };
     let run = match &arguments.schema {
         Some(path) => {
-            let schema = comparing::compile(path)?;
+            let schema = loading::one(path, &arguments.loading)?;
             check_paths(&arguments.paths, keep, || SchemaChecker::new(&schema))
         }
         None => {

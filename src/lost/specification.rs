@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{LOST_NS, bundle};
 use crate::files::Error;
 use crate::side::Pair;
-use crate::source::{Block, BlockKind, Document, Source};
+use crate::source::{Block, BlockKind, Catalogs, Document, Source, Surroundings};
 
 pub const LABELS: Pair<&str> = Pair { reference: "the RELAX NG", candidate: "the XSD" };
 pub const STEM: &str = "lost1";
@@ -58,6 +58,11 @@ impl Draft {
         );
         Ok(Self { name: name_of(&document), xsd, extension, openapi, document: Some(document) })
     }
+
+    pub fn with_catalogs(self, catalogs: &Arc<Catalogs>) -> Self {
+        let extension = self.extension.map(|source| with_catalogs(source, catalogs));
+        Self { xsd: with_catalogs(self.xsd, catalogs), extension, ..self }
+    }
 }
 
 pub struct Rfc {
@@ -106,6 +111,14 @@ impl Rfc {
             document: Some(document),
         })
     }
+
+    pub fn with_catalogs(self, catalogs: &Arc<Catalogs>) -> Self {
+        Self { schema: with_catalogs(self.schema, catalogs), ..self }
+    }
+}
+
+fn with_catalogs(source: Arc<Source>, catalogs: &Arc<Catalogs>) -> Arc<Source> {
+    source.within(Surroundings { catalogs: catalogs.clone(), ..Surroundings::default() })
 }
 
 /// What the document calls itself, or else its file's name.

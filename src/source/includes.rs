@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use super::{Site, Source, SourceError};
+use super::locate::{Locator, Wanted};
+use super::tags::Splice;
+use super::{Link, Source, SourceError, portable};
 use crate::limits;
 
 /// One file of a self-contained copy of a schema.
@@ -14,6 +16,8 @@ pub struct SchemaFile {
     pub name: String,
     pub text: String,
     pub source: Arc<Source>,
+    /// Its references to the other files.
+    pub links: Vec<Link>,
 }
 
 impl SchemaFile {
@@ -32,13 +36,14 @@ impl SchemaFile {
 
 struct Entry {
     source: Arc<Source>,
-    identity: Option<PathBuf>,
     name: String,
-    /// The references in the text, by start, with their end and the flat name to put there.
-    references: BTreeMap<usize, (usize, String)>,
+    /// The flat names to put in the place of references, by where those start.
+    references: BTreeMap<usize, Splice>,
+    links: Vec<Link>,
 }
 
 pub struct Includes {
+    pub locator: Locator,
     entries: Vec<Entry>,
     opened: usize,
 }
@@ -46,105 +51,87 @@ pub struct Includes {
 impl Includes {
     /// `name` is what the copy of `main` is called.
     pub fn new(main: &Arc<Source>, name: &str) -> Self {
-        let mut includes = Self { entries: Vec::new(), opened: 0 };
-        let identity = main.folder.as_ref().and_then(|_| Path::new(&main.file).canonicalize().ok());
-        includes.push(main, identity, name);
+        let mut includes = Self { locator: Locator::new(main), entries: Vec::new(), opened: 0 };
+        includes.supply(main, name);
         includes
     }
 
-    fn push(&mut self, source: &Arc<Source>, identity: Option<PathBuf>, name: &str) -> usize {
+    fn position(&self, source: &Arc<Source>) -> Option<usize> {
+        self.entries.iter().position(|entry| Arc::ptr_eq(&entry.source, source))
+    }
+
+    /// Adds a text unless it is there already, and returns the name of its copy.
+    pub fn supply(&mut self, source: &Arc<Source>, name: &str) -> String {
+        if let Some(index) = self.position(source) {
+            return self.entries[index].name.clone();
+        }
         let mut name =
             name.replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
-        if self.entries.iter().any(|entry| entry.name == name) {
+        while self.entries.iter().any(|entry| entry.name.eq_ignore_ascii_case(&name)) {
             name = format!("{}-{name}", self.entries.len());
         }
         self.entries.push(Entry {
             source: source.clone(),
-            identity,
-            name,
+            name: name.clone(),
             references: BTreeMap::new(),
+            links: Vec::new(),
         });
-        self.entries.len() - 1
+        name
     }
 
-    /// Adds a text that no file holds, and returns the name of its copy.
-    pub fn supply(&mut self, source: &Arc<Source>, name: &str) -> String {
-        let known = self.entries.iter().position(|entry| Arc::ptr_eq(&entry.source, source));
-        let index = known.unwrap_or_else(|| self.push(source, None, name));
-        self.entries[index].name.clone()
-    }
-
-    /// Opens the file that `from` refers to as `reference`, which it writes at `span`.
+    /// Opens the RELAX NG file that `from` refers to as `reference`, which it writes at `span`.
     pub fn open(
         &mut self,
         from: &Arc<Source>,
         reference: &str,
         span: Range<usize>,
     ) -> Result<Arc<Source>, SourceError> {
-        let site = from.site(span.start);
+        // Each use is read anew, so each one counts.
         self.opened += 1;
-        if self.opened > limits::SCHEMA_FILES {
-            return Err(site.refusal(format!(
+        let link = self.locator.find(&from.site(span.start), reference, Wanted::RelaxNg)?;
+        let target = link.target.clone();
+        self.follow(link, Some(span))?;
+        Ok(target)
+    }
+
+    /// Adds the target of `link`, points the reference at `span` to its copy, and returns the copy's name.
+    pub fn follow(
+        &mut self,
+        link: Link,
+        span: Option<Range<usize>>,
+    ) -> Result<String, SourceError> {
+        if self.opened.max(self.entries.len()) > limits::SCHEMA_FILES {
+            return Err(link.site.refusal(format!(
                 "the schema pulls in more than the limit of {} files",
                 limits::SCHEMA_FILES
             )));
         }
-        let path = local_path(from, reference, &site)?;
-        let identity = path.canonicalize().ok();
-        let index = match self
-            .entries
-            .iter()
-            .position(|entry| entry.identity == identity && identity.is_some())
-        {
-            Some(index) => index,
-            None => {
-                let source = Source::read(&path).map_err(|error| site.refusal(error.0))?;
-                self.push(
-                    &source,
-                    identity,
-                    &path.file_name().unwrap_or_default().to_string_lossy(),
-                )
-            }
+        let target = &link.target;
+        let name = match Path::new(&target.file).file_name().filter(|_| target.is_file()) {
+            Some(name) => self.supply(target, &name.to_string_lossy()),
+            None => self.supply(target, "imported.xsd"),
         };
-        let (name, source) = (self.entries[index].name.clone(), self.entries[index].source.clone());
-        self.redirect(from, span, name);
-        Ok(source)
-    }
-
-    /// Makes the copy of `from` name another file of the copy at `span`.
-    pub fn redirect(&mut self, from: &Arc<Source>, span: Range<usize>, name: String) {
-        if let Some(entry) = self.entries.iter_mut().find(|entry| Arc::ptr_eq(&entry.source, from))
-        {
-            entry.references.insert(span.start, (span.end, name));
+        if let Some(index) = self.position(&link.site.source) {
+            let entry = &mut self.entries[index];
+            let splice = span.map(|span| (span.start, Splice::new(span, &name)));
+            entry.references.extend(splice);
+            entry.links.push(link);
         }
+        Ok(name)
     }
 
-    /// The copies, main file first. Only their references to one another differ from the originals.
+    /// The copies, main file first. They refer to one another and to nothing else.
     pub fn files(&self) -> Vec<SchemaFile> {
         let copy = |entry: &Entry| {
-            let mut text = entry.source.text.clone();
-            for (start, (end, name)) in entry.references.iter().rev() {
-                text.replace_range(*start..*end, name);
+            let text =
+                Splice::apply(entry.references.values().cloned().collect(), &entry.source.text);
+            SchemaFile {
+                name: entry.name.clone(),
+                text: portable::self_contained(text),
+                source: entry.source.clone(),
+                links: entry.links.clone(),
             }
-            SchemaFile { name: entry.name.clone(), text, source: entry.source.clone() }
         };
         self.entries.iter().map(copy).collect()
-    }
-}
-
-fn local_path(from: &Source, reference: &str, site: &Site) -> Result<PathBuf, SourceError> {
-    let path =
-        reference.strip_prefix("file://").filter(|path| path.starts_with('/')).unwrap_or(reference);
-    let scheme =
-        path.split_once(':').filter(|(scheme, _)| scheme.len() > 1 && !scheme.contains('/'));
-    if scheme.is_some() || path.starts_with("//") {
-        return Err(site.refusal(format!(
-            "\"{reference}\" is not a local file, and nothing is fetched; refer to a local copy"
-        )));
-    }
-    let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
-    match from.folder.as_ref().map(|folder| folder.join(&*path)) {
-        Some(path) if path.is_file() => Ok(path),
-        _ => Err(site.refusal(format!("it refers to \"{reference}\", and there is no such file"))),
     }
 }

@@ -1,18 +1,26 @@
 //! Texts that remember where their lines came from: a file, or a stretch of a draft or an RFC.
 
+mod catalog;
 mod document;
 mod includes;
 mod kramdown;
+mod locate;
+mod namespaces;
 mod patch;
 mod plain;
+mod portable;
+mod tags;
 mod xml2rfc;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use catalog::Catalogs;
 pub use document::{Block, BlockKind, Document};
 pub use includes::{Includes, SchemaFile};
+pub use locate::Wanted;
+pub use namespaces::with_namespaces;
 pub use patch::{Patch, unified_diff};
 
 use crate::datatype::TypeError;
@@ -27,13 +35,52 @@ pub struct Origin {
     pub patch: Option<&'static str>,
 }
 
-#[derive(Debug)]
+/// Where the main file of a schema looks for those that it does not name by a local path.
+#[derive(Clone, Debug, Default)]
+pub struct Surroundings {
+    pub catalogs: Arc<Catalogs>,
+    /// Schemas at hand, such as the others that a draft prints.
+    pub neighbours: Vec<Arc<Source>>,
+    /// Schemas that are loaded with this one, though nothing imports them.
+    pub partners: Vec<Arc<Source>>,
+    /// What its references were found to mean when an earlier text of it was loaded.
+    pub settled: Vec<Link>,
+}
+
+/// A reference from one file of a schema to another.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub site: Site,
+    /// The location as it is written, or the namespace of an import that gives none.
+    pub reference: String,
+    pub target: Arc<Source>,
+    pub way: Way,
+}
+
+/// How the target of a link was found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Way {
+    Path,
+    Catalog(PathBuf),
+    /// It lies beside the schema, and has the name that ends the address.
+    Name,
+    /// It lies beside the schema, and alone has the target namespace.
+    Namespace,
+    Neighbour,
+    /// The schema has loaded it for that namespace already.
+    Loaded,
+    /// It is built in.
+    Supplied,
+}
+
+#[derive(Clone, Debug)]
 pub struct Source {
     /// The file as reports name it.
     pub file: String,
     /// The folder that relative references start from.
     pub folder: Option<PathBuf>,
     pub text: String,
+    pub surroundings: Surroundings,
     line_starts: Vec<usize>,
     /// Empty where the text is the whole file.
     origins: Vec<Origin>,
@@ -61,13 +108,45 @@ impl Source {
         let line_starts = std::iter::once(0)
             .chain(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1))
             .collect();
-        Arc::new(Self { file, folder, text, line_starts, origins })
+        let surroundings = Surroundings::default();
+        Arc::new(Self { file, folder, text, surroundings, line_starts, origins })
+    }
+
+    pub fn within(self: Arc<Self>, surroundings: Surroundings) -> Arc<Self> {
+        Arc::new(Self { surroundings, ..Arc::unwrap_or_clone(self) })
+    }
+
+    /// Another text in the same place. A new line takes the number of the one that it follows or replaces.
+    pub fn edited(&self, text: String) -> Arc<Self> {
+        let origins = if text.lines().count() == self.text.lines().count() {
+            self.origins.clone()
+        } else {
+            let diff = similar::TextDiff::from_lines(&self.text, &text);
+            let lines = diff.ops().iter().flat_map(|step| {
+                let old = step.old_range();
+                (0..step.new_range().len())
+                    .map(move |n| (old.start + n).min(old.end.saturating_sub(1)))
+            });
+            lines.map(|index| self.origin(index)).collect()
+        };
+        Self::assemble(self.file.clone(), self.folder.clone(), text, origins)
+    }
+
+    /// Whether both stand in the same place, though one may have been edited.
+    pub fn is(&self, other: &Self) -> bool {
+        self.file == other.file && self.origin(0).line == other.origin(0).line
+    }
+
+    /// Whether it is all of a file on disk, and not a stretch of a document or built in.
+    fn is_file(&self) -> bool {
+        self.folder.is_some() && self.origin(0).line == 1
     }
 
     /// A source made of chosen lines of the same file.
     fn with_lines<'a>(&self, lines: impl IntoIterator<Item = (Origin, &'a str)>) -> Arc<Self> {
         let (origins, lines): (Vec<Origin>, Vec<&str>) = lines.into_iter().unzip();
         Self::assemble(self.file.clone(), self.folder.clone(), lines.join("\n") + "\n", origins)
+            .within(self.surroundings.clone())
     }
 
     fn origin(&self, index: usize) -> Origin {
@@ -111,6 +190,10 @@ pub struct Site {
 }
 
 impl Site {
+    pub fn source(&self) -> &Arc<Source> {
+        &self.source
+    }
+
     pub fn file(&self) -> &str {
         &self.source.file
     }

@@ -1,9 +1,12 @@
 //! Gathers the documents of a schema by following includes, imports and redefinitions.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Lower;
-use crate::source::{Includes, SchemaFile, Site, Source};
+use crate::source::{Includes, Link, SchemaFile, Site, Source, SourceError, Wanted, Way};
 use crate::xml::{self, Element, Name, Node, XML_NS, XSD_NS};
 
 /// How reports name the schema that stands in for the xml namespace's.
@@ -31,6 +34,22 @@ pub struct Documents {
     /// The namespace and the file name of each schema that was supplied.
     supplied: Vec<(String, String)>,
     stem: String,
+    /// Imports that are left for last, since another may yet load their namespace.
+    postponed: Vec<Postponed>,
+    /// The namespace, kind and name of each global component.
+    declared: FxHashSet<(String, String, String)>,
+}
+
+struct Postponed {
+    namespace: String,
+    site: Site,
+    location: Option<Unfound>,
+}
+
+struct Unfound {
+    reference: String,
+    span: Range<usize>,
+    why: SourceError,
 }
 
 pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower<Documents> {
@@ -40,28 +59,33 @@ pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower
         includes: Includes::new(main, &format!("{stem}.xsd")),
         supplied: Vec::new(),
         stem: stem.into(),
+        postponed: Vec::new(),
+        declared: FxHashSet::default(),
     };
-    let mut unlocated = Vec::new();
-    documents.add(main, None, &mut unlocated)?;
-    while let Some(import) = unlocated.pop() {
-        if documents.has(&import.namespace) {
-            continue;
+    documents.add(main, None)?;
+    for partner in &main.surroundings.partners {
+        let namespace = target_namespace(partner.parse_xml()?.root_element()).to_owned();
+        if documents.first_of(&namespace).is_none() {
+            documents.supplied.push((namespace, documents.includes.supply(partner, "partner.xsd")));
+            documents.add(partner, None)?;
         }
-        let is_for = |source: &&Arc<Source>| {
-            source
-                .parse_xml()
-                .is_ok_and(|tree| target_namespace(tree.root_element()) == import.namespace)
+    }
+    let mut unfound = Vec::new();
+    while let Some(Postponed { namespace, site, location }) = documents.postponed.pop() {
+        match location {
+            Some(location) => unfound.push((namespace, site, location)),
+            None => documents.supply(UnlocatedImport { namespace, site }, companions)?,
+        }
+    }
+    for (namespace, site, Unfound { reference, span, why }) in unfound.into_iter().rev() {
+        // A location is only a hint once its namespace is known.
+        let (target, way) = match documents.first_of(&namespace) {
+            Some(loaded) => (loaded, Way::Loaded),
+            None if namespace == XML_NS => (documents.supply_xml_schema(&reference), Way::Supplied),
+            None => return Err(why),
         };
-        let (source, name) = match companions.iter().find(is_for) {
-            Some(companion) => (companion.clone(), "imported.xsd"),
-            None if import.namespace == XML_NS => (xml_schema(""), "xml.xsd"),
-            None => continue,
-        };
-        documents
-            .supplied
-            .insert(0, (import.namespace.clone(), documents.includes.supply(&source, name)));
-        documents.add(&source, None, &mut unlocated)?;
-        documents.unlocated_imports.push(import);
+        documents.add(&target, None)?;
+        documents.includes.follow(Link { site, reference, target, way }, Some(span))?;
     }
     Ok(documents)
 }
@@ -70,30 +94,108 @@ fn target_namespace(schema: Node<'_>) -> &str {
     xml::trim(schema.attribute("targetNamespace").unwrap_or(""))
 }
 
-/// The W3C's schema at `location`, from memory.
-fn xml_schema(location: &str) -> Arc<Source> {
-    let is_first_edition = location.ends_with("/2001/03/xml.xsd");
-    Source::new(
-        SUPPLIED_XML_SCHEMA,
-        if is_first_edition {
-            include_str!("xml-namespace-2001.xsd")
-        } else {
-            include_str!("xml-namespace.xsd")
-        },
-    )
+fn is_first_edition(location: &str) -> bool {
+    location.ends_with("/2001/03/xml.xsd")
+}
+
+/// The kind and name of each component that `schema` declares.
+fn globals<'a>(schema: Node<'a>) -> impl Iterator<Item = (&'a str, &'a str)> {
+    xml::child_elements(schema)
+        .filter_map(|child| Some((child.tag_name().name(), child.attribute("name")?)))
+}
+
+/// Whether the schema names a component of `namespace`.
+fn refers_to(source: &Arc<Source>, namespace: &str) -> bool {
+    const REFERENCES: [&str; 7] =
+        ["ref", "type", "base", "itemType", "memberTypes", "substitutionGroup", "refer"];
+    let refers = |node: Node| {
+        let mut names =
+            REFERENCES.iter().filter_map(|&name| node.attribute(name)).flat_map(xml::tokens);
+        names.any(|name| {
+            xml::in_scope(node, name.split_once(':').map_or("", |(prefix, _)| prefix))
+                == Some(namespace)
+        })
+    };
+    source.parse_xml().is_ok_and(|tree| tree.descendants().any(refers))
+}
+
+/// `location` as seen from the file, if an `xml:base` moves it.
+fn rebased(directive: Node, location: &str) -> Option<String> {
+    let bases: Vec<_> =
+        directive.ancestors().filter_map(|above| above.attribute((XML_NS, "base"))).collect();
+    let under = |target: String, base: &&str| match base.rfind('/') {
+        Some(slash) if !target.starts_with('/') && !target.contains(':') => {
+            format!("{}{target}", &base[..=slash])
+        }
+        _ => target,
+    };
+    Some(bases.iter().fold(location.to_owned(), under)).filter(|moved| moved != location)
 }
 
 impl Documents {
-    fn has(&self, namespace: &str) -> bool {
-        self.members.iter().any(|member| member.namespace == namespace)
+    fn first_of(&self, namespace: &str) -> Option<Arc<Source>> {
+        self.members
+            .iter()
+            .find(|member| member.namespace == namespace)
+            .map(|member| member.source.clone())
     }
 
-    fn add(
-        &mut self,
-        source: &Arc<Source>,
-        included_into: Option<&str>,
-        unlocated: &mut Vec<UnlocatedImport>,
-    ) -> Lower<()> {
+    /// The W3C's schema at `location`, from memory.
+    fn supply_xml_schema(&mut self, location: &str) -> Arc<Source> {
+        let text = if is_first_edition(location) {
+            include_str!("xml-namespace-2001.xsd")
+        } else {
+            include_str!("xml-namespace.xsd")
+        };
+        let source = Source::new(SUPPLIED_XML_SCHEMA, text);
+        self.includes.supply(&source, "xml.xsd");
+        source
+    }
+
+    fn supply(&mut self, import: UnlocatedImport, companions: &[Arc<Source>]) -> Lower<()> {
+        let UnlocatedImport { namespace, site } = &import;
+        if self.first_of(namespace).is_some() {
+            return Ok(());
+        }
+        let is_for = |source: &&Arc<Source>| {
+            source.parse_xml().is_ok_and(|tree| target_namespace(tree.root_element()) == namespace)
+        };
+        let link =
+            |target, way| Link { site: site.clone(), reference: namespace.clone(), target, way };
+        // A file that the schema does not need would only add roots, and change what lax wildcards check.
+        let is_needed = || refers_to(site.source(), namespace);
+        let found = companions
+            .iter()
+            .find(is_for)
+            .map(|companion| link(companion.clone(), Way::Neighbour))
+            .or_else(|| self.includes.locator.find_namespace(site, namespace, is_needed))
+            .or_else(|| {
+                (namespace == XML_NS).then(|| link(self.supply_xml_schema(""), Way::Supplied))
+            });
+        let Some(link) = found else { return Ok(()) };
+        self.supplied.insert(0, (namespace.clone(), self.includes.follow(link.clone(), None)?));
+        self.add(&link.target, None)?;
+        self.unlocated_imports.push(import);
+        Ok(())
+    }
+
+    fn has(&self, source: &Arc<Source>, namespace: &str) -> bool {
+        self.members
+            .iter()
+            .any(|member| Arc::ptr_eq(&member.source, source) && member.namespace == namespace)
+    }
+
+    /// Families ship several copies of a schema such as XLink's. Validators keep the first, and so do we.
+    fn is_second_copy(&self, source: &Arc<Source>, namespace: &str) -> bool {
+        let is_declared = |(kind, name): (&str, &str)| {
+            self.declared.contains(&(namespace.into(), kind.into(), name.into()))
+        };
+        !self.has(source, namespace)
+            && self.first_of(namespace).is_some()
+            && source.parse_xml().is_ok_and(|tree| globals(tree.root_element()).any(is_declared))
+    }
+
+    fn add(&mut self, source: &Arc<Source>, included_into: Option<&str>) -> Lower<()> {
         let tree = source.parse_xml()?;
         let schema = tree.root_element();
         if !schema.has_tag_name((XSD_NS, "schema")) {
@@ -104,42 +206,79 @@ impl Documents {
         let namespace = included_into
             .filter(|_| target_namespace(schema).is_empty())
             .unwrap_or(target_namespace(schema));
-        if self
-            .members
-            .iter()
-            .any(|member| Arc::ptr_eq(&member.source, source) && member.namespace == namespace)
-        {
+        if self.has(source, namespace) {
             return Ok(());
         }
         self.members.push(Member { source: source.clone(), namespace: namespace.into() });
+        self.declared.extend(
+            globals(schema).map(|(kind, name)| (namespace.into(), kind.into(), name.into())),
+        );
         for directive in xml::child_elements(schema) {
-            let imported = xml::trim(directive.attribute("namespace").unwrap_or(""));
-            let into = match directive.tag_name().name() {
-                "import" => None,
-                "include" | "redefine" | "override" => Some(namespace),
-                _ => continue,
-            };
-            let Some(location) = directive.attribute_node("schemaLocation") else {
-                unlocated.push(UnlocatedImport {
-                    namespace: imported.into(),
-                    site: source.site(directive.range().start),
-                });
-                continue;
-            };
-            match self.includes.open(source, xml::trim(location.value()), location.range_value()) {
-                Ok(other) => self.add(&other, into, unlocated)?,
-                // A location is only a hint once its namespace is known.
-                Err(_) if into.is_none() && self.has(imported) => {}
-                Err(_) if into.is_none() && imported == XML_NS => {
-                    let supplied = xml_schema(location.value());
-                    let name = self.includes.supply(&supplied, "xml.xsd");
-                    self.includes.redirect(source, location.range_value(), name);
-                    self.add(&supplied, None, unlocated)?;
+            match directive.tag_name().name() {
+                "import" => {
+                    let imported = xml::trim(directive.attribute("namespace").unwrap_or(""));
+                    self.follow(source, directive, Wanted::Import(imported))?;
                 }
-                Err(error) => return Err(error),
+                "include" | "redefine" | "override" => {
+                    self.follow(source, directive, Wanted::Include(namespace))?
+                }
+                _ => {}
             }
         }
         Ok(())
+    }
+
+    fn follow(&mut self, from: &Arc<Source>, directive: Node, wanted: Wanted) -> Lower<()> {
+        let site = from.site(directive.range().start);
+        let Some(location) = directive.attribute_node("schemaLocation") else {
+            if let Wanted::Import(namespace) = wanted {
+                self.postponed.push(Postponed {
+                    namespace: namespace.into(),
+                    site,
+                    location: None,
+                });
+            }
+            return Ok(());
+        };
+        let (reference, span) = (xml::trim(location.value()), location.range_value());
+        let mut find =
+            |reference: &str| self.includes.locator.find(&from.site(span.start), reference, wanted);
+        // libxml2 heeds xml:base here and Xerces does not, so schemas are written for either.
+        let found = match rebased(directive, reference) {
+            Some(moved) => find(&moved).or_else(|why| find(reference).map_err(|_| why)),
+            None => find(reference),
+        };
+        let (link, into) = match (found, wanted) {
+            // The address says which edition it means, and a file's name does not.
+            (Ok(link), Wanted::Import(XML_NS))
+                if link.way == Way::Name && is_first_edition(reference) =>
+            {
+                let target =
+                    self.first_of(XML_NS).unwrap_or_else(|| self.supply_xml_schema(reference));
+                (Link { target, way: Way::Supplied, ..link }, None)
+            }
+            (Ok(link), Wanted::Import(namespace))
+                if self.is_second_copy(&link.target, namespace) =>
+            {
+                let target = self.first_of(namespace).unwrap_or(link.target);
+                (Link { target, way: Way::Loaded, ..link }, None)
+            }
+            (Ok(link), Wanted::Include(namespace)) => (link, Some(namespace)),
+            (Ok(link), _) => (link, None),
+            (Err(why), Wanted::Import(namespace)) => {
+                let location = Some(Unfound { reference: reference.into(), span, why });
+                self.postponed.push(Postponed { namespace: namespace.into(), site, location });
+                return Ok(());
+            }
+            (Err(why), _) => return Err(why),
+        };
+        let target = link.target.clone();
+        self.includes.follow(link, Some(span))?;
+        // Parsing a large file again only to recognise it would be slow.
+        match wanted {
+            Wanted::Import(namespace) if self.has(&target, namespace) => Ok(()),
+            _ => self.add(&target, into),
+        }
     }
 
     /// The copies, behind a driver that loads the supplied schemas first if there are any.
@@ -162,7 +301,10 @@ impl Documents {
             driver.push(import);
         }
         let (name, text) = ([&self.stem, SchemaFile::DRIVER].concat(), driver.to_xml());
-        files.insert(0, SchemaFile { source: Source::new(&name, &text), name, text });
+        files.insert(
+            0,
+            SchemaFile { source: Source::new(&name, &text), name, text, links: Vec::new() },
+        );
         files
     }
 }

@@ -8,6 +8,7 @@ mod documents;
 mod engines;
 mod identity;
 mod limits;
+mod loading;
 mod reports;
 mod rules;
 mod validate;

@@ -1,0 +1,35 @@
+//! The schemas that `compare` and `validate --schema` are given.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::arguments::{Compare, Loading};
+use super::tell;
+use crate::files::Error;
+use crate::lost::bundle;
+use crate::schema::operand::Operand;
+use crate::schema::{Schema, stand_ins};
+use crate::side::Pair;
+
+/// Says on standard error what was taken.
+pub fn one(path: &Path, options: &Loading) -> Result<Arc<Schema>, Error> {
+    let loaded = Operand::read(path)?.load(None, &options.catalogs()?)?;
+    for note in loaded.note.into_iter().chain(stand_ins::notes(&[&loaded.schema.files])) {
+        tell("note", &note);
+    }
+    Ok(loaded.schema)
+}
+
+/// Both schemas, and notes on what was taken from documents.
+pub fn pair(arguments: &Compare) -> Result<(Pair<Arc<Schema>>, Vec<String>), Error> {
+    let catalogs = arguments.loading.catalogs()?;
+    let (old, new) = (Operand::read(&arguments.reference)?, Operand::read(&arguments.candidate)?);
+    let (reference, candidate) =
+        rayon::join(|| old.load(Some(&new), &catalogs), || new.load(Some(&old), &catalogs));
+    let (reference, candidate) = (reference?, candidate?);
+    let errata = [old.title(), new.title()].contains(&Some(bundle::RFC)).then(|| {
+        format!("{} was taken as published; `lostcheck check` applies its errata.", bundle::RFC)
+    });
+    let notes = [reference.note, candidate.note, errata].into_iter().flatten().collect();
+    Ok((Pair { reference: reference.schema, candidate: candidate.schema }, notes))
+}
