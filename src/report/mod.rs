@@ -56,7 +56,7 @@ pub fn of_comparison(report: &Report, format: Format) -> String {
 
 pub fn of_validation(run: &Run, format: Format, warnings: Warnings, colour: Colour) -> String {
     match format {
-        Format::Text => snippets::render(run, colour),
+        Format::Text => validation::text(run, colour),
         Format::Markdown => markdown::render(&validation::outline(run)),
         Format::Html => html::render(&validation::outline(run)),
         Format::Json => json::of_validation(run),

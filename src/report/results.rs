@@ -1,6 +1,6 @@
 //! A report as test cases with located remarks, which is how CI systems take it.
 
-use super::snippets::{self, Colour};
+use super::snippets::Colour;
 use super::{Warnings, comparison, validation};
 use crate::diagnostic::Severity;
 use crate::finding::{Citation, Finding, Kind, Novelty, Report, Verdict};
@@ -176,12 +176,7 @@ pub fn of_validation(run: &Run, warnings: Warnings) -> Vec<Case> {
             }
             _ => Outcome::Failed,
         };
-        let detail = message
-            .diagnostics
-            .iter()
-            .map(|diagnostic| snippets::of(file, message, diagnostic, Colour::Off))
-            .collect::<Vec<_>>()
-            .join("\n\n");
+        let detail = validation::diagnostics(file, message, Colour::Off);
         cases.push(Case {
             class: "message",
             name,

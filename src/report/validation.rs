@@ -1,7 +1,8 @@
-//! The outline of a report on messages.
+//! A report on messages, as text and as an outline.
 
 use super::outline::{Block, Outline, Tone};
 use super::snippets::{self, Colour};
+use super::text::harmless;
 use crate::validate::{FileResult, Message, Run, Status, Tally};
 use crate::words::count;
 
@@ -48,6 +49,27 @@ pub fn label(file: &FileResult, message: &Message) -> String {
     }
 }
 
+/// All the diagnostics of a message, with a blank line between them.
+pub fn diagnostics(file: &FileResult, message: &Message, colour: Colour) -> String {
+    let place = if message.packet.is_some() { label(file, message) } else { file.source.clone() };
+    let each = message.diagnostics.iter().map(|one| snippets::of(&place, one, colour));
+    each.collect::<Vec<_>>().join("\n\n")
+}
+
+pub fn text(run: &Run, colour: Colour) -> String {
+    let mut out = String::new();
+    for file in &run.files {
+        let remarkable = file.messages.iter().filter(|message| !message.diagnostics.is_empty());
+        out.extend(remarkable.map(|message| diagnostics(file, message, colour) + "\n\n"));
+        out.extend(
+            file.notices
+                .iter()
+                .map(|notice| harmless(&format!("note: {}: {notice}", file.source)) + "\n\n"),
+        );
+    }
+    out + &summary(&run.tally) + "\n"
+}
+
 pub fn outline(run: &Run) -> Outline {
     let messages = || {
         run.files.iter().flat_map(|file| file.messages.iter().map(move |message| (file, message)))
@@ -78,15 +100,10 @@ pub fn outline(run: &Run) -> Outline {
             title: label(file, message),
             id: message.status.to_string(),
         }));
-        let texts: Vec<String> = message
-            .diagnostics
-            .iter()
-            .map(|diagnostic| snippets::of(file, message, diagnostic, Colour::Off))
-            .collect();
         entries.extend(has_entry.then(|| Block::Code {
             caption: String::new(),
             language: "text",
-            text: texts.join("\n\n") + "\n",
+            text: diagnostics(file, message, Colour::Off) + "\n",
         }));
     }
     let notices: Vec<String> = run
