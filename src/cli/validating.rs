@@ -40,6 +40,7 @@ pub fn validate(arguments: &Validate) -> Result<Exit, Error> {
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
     print(&report::of_validation(
         &run,
+        &rules::all().collect::<Vec<_>>(),
         arguments.format,
         warnings,
         if is_terminal && is_wanted { Colour::On } else { Colour::Off },

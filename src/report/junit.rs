@@ -22,7 +22,7 @@ pub fn render(suite: &str, cases: &[Case]) -> String {
 fn test_case(case: &Case) -> String {
     let worst = case.items.iter().min_by_key(|item| item.severity);
     let (message, rule) =
-        worst.map_or((&case.name, case.class), |item| (&item.message, &item.rule));
+        worst.map_or((&case.name, case.class), |item| (&item.message, &item.check.id));
     let (message, rule, detail) = (escape(message), escape(rule), escape(&case.detail));
     let result = match case.outcome {
         Outcome::Failed => {

@@ -17,6 +17,7 @@ pub use reproduce::write_evidence;
 pub use snippets::Colour;
 pub use text::{harmless, wrap};
 
+use crate::diagnostic::Rule;
 use crate::finding::Report;
 use crate::validate::Run;
 
@@ -54,13 +55,19 @@ pub fn of_comparison(report: &Report, format: Format) -> String {
     }
 }
 
-pub fn of_validation(run: &Run, format: Format, warnings: Warnings, colour: Colour) -> String {
+pub fn of_validation(
+    run: &Run,
+    rules: &[&Rule],
+    format: Format,
+    warnings: Warnings,
+    colour: Colour,
+) -> String {
     match format {
         Format::Text => validation::text(run, colour),
         Format::Markdown => markdown::render(&validation::outline(run)),
         Format::Html => html::render(&validation::outline(run)),
         Format::Json => json::of_validation(run),
-        Format::Junit => junit::render("validation", &results::of_validation(run, warnings)),
-        Format::Sarif => sarif::render(&results::of_validation(run, warnings)),
+        Format::Junit => junit::render("validation", &results::of_validation(run, rules, warnings)),
+        Format::Sarif => sarif::render(&results::of_validation(run, rules, warnings)),
     }
 }

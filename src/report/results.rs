@@ -1,11 +1,17 @@
 //! A report as test cases with located remarks, which is how CI systems take it.
 
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use super::snippets::Colour;
 use super::{Warnings, comparison, validation};
-use crate::diagnostic::Severity;
+use crate::diagnostic::{Rule, Severity};
 use crate::finding::{Citation, Finding, Kind, Novelty, Report, Verdict};
 use crate::side::Side;
-use crate::validate::{Run, Status};
+use crate::validate::{Diagnostic, FileResult, Message, Run, Status};
+use crate::words::capitalised;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -19,18 +25,36 @@ pub enum Outcome {
 
 pub struct Location {
     pub file: String,
-    /// None where lines do not count in the file, as in a capture.
-    pub line: Option<usize>,
-    pub column: Option<usize>,
+    pub line: usize,
+    /// From 1, in characters.
+    pub columns: Range<usize>,
+}
+
+impl Location {
+    /// For what has no line in the file, such as a message in a capture.
+    fn start_of(file: &str) -> Self {
+        Self { file: file.into(), line: 1, columns: 1..1 }
+    }
+}
+
+/// What a result is an instance of: a rule, or a finding with all its places.
+pub struct Check {
+    pub id: String,
+    pub title: String,
+    pub description: String,
+    pub help: String,
 }
 
 pub struct Item {
-    pub rule: String,
+    pub check: Rc<Check>,
+    /// What tells it from others of its check, and stays when lines move.
+    pub identity: String,
     pub severity: Severity,
     pub message: String,
     pub novelty: Novelty,
-    /// The first is the one to mend.
-    pub locations: Vec<Location>,
+    /// The one to mend.
+    pub location: Location,
+    pub related: Vec<Location>,
 }
 
 pub struct Case {
@@ -41,46 +65,65 @@ pub struct Case {
     pub items: Vec<Item>,
 }
 
+const UNDECIDED: [&str; 4] = [
+    "undecided",
+    "A construct that the prover cannot decide",
+    "The schemas may differ here in a way that the report does not list.",
+    "Compare the two declarations by eye. A baseline accepts the point as undecided.",
+];
+
+const POSSIBLE_FAULT: [&str; 4] = [
+    "possible-fault",
+    "A possible fault in lostcheck",
+    "Outside validators or the corpus contradict lostcheck, so it does not trust its own result.",
+    "The text report has the document and each validator's verdict on it.",
+];
+
+fn meaning(kind: Kind) -> &'static str {
+    match kind {
+        Kind::SchemaError => "A schema does not compile, so nothing can be validated with it.",
+        Kind::SchemaDifference => "There is a document that just one of the two schemas accepts.",
+        Kind::SpecConflict => "The text, the examples and the schemas contradict one another.",
+        Kind::EngineQuirk => "Validators disagree about one schema. The schema is not at fault.",
+    }
+}
+
 fn locate(site: &Citation) -> Location {
-    Location { file: site.file.clone(), line: Some(site.line), column: None }
+    let columns = 1..site.text.chars().count() + 1;
+    Location { file: site.file.clone(), line: site.line.max(1), columns }
+}
+
+/// The case for something that a comparison left open.
+fn open(class: &'static str, item: Item, detail: String) -> Case {
+    let outcome = if item.novelty == Novelty::Known { Outcome::Tolerated } else { Outcome::Broken };
+    Case { class, name: item.message.clone(), outcome, detail, items: vec![item] }
 }
 
 pub fn of_comparison(report: &Report) -> Vec<Case> {
     let mut cases: Vec<Case> =
         report.findings.iter().map(|finding| of_finding(report, finding)).collect();
-    let open = |class: &'static str, message: String, novelty, locations, detail| {
-        let item = Item {
-            rule: class.into(),
-            severity: Severity::Warning,
-            message: message.clone(),
-            novelty,
-            locations,
-        };
-        Case {
-            class,
-            name: message,
-            outcome: if novelty == Novelty::Known { Outcome::Tolerated } else { Outcome::Broken },
-            detail,
-            items: vec![item],
-        }
+    let warning = |[id, title, description, help]: [&str; 4], message: String, location| Item {
+        check: Rc::new(Check {
+            id: id.into(),
+            title: title.into(),
+            description: description.into(),
+            help: help.into(),
+        }),
+        identity: message.clone(),
+        severity: Severity::Warning,
+        message,
+        novelty: Novelty::Unknown,
+        location,
+        related: Vec::new(),
     };
     cases.extend(report.undecided.iter().map(|point| {
-        open(
-            "undecided",
-            format!("Undecided: {}.", point.construct),
-            point.novelty,
-            vec![locate(&point.site)],
-            String::new(),
-        )
+        let item =
+            warning(UNDECIDED, format!("Undecided: {}.", point.construct), locate(&point.site));
+        open(UNDECIDED[0], Item { novelty: point.novelty, ..item }, String::new())
     }));
     cases.extend(report.doubts.iter().map(|doubt| {
-        open(
-            "possible-fault",
-            doubt.title.clone(),
-            Novelty::Unknown,
-            vec![whole_candidate(report)],
-            doubt.example.document.clone(),
-        )
+        let item = warning(POSSIBLE_FAULT, doubt.title.clone(), whole_candidate(report));
+        open(POSSIBLE_FAULT[0], item, doubt.example.document.clone())
     }));
     let proof = || Case {
         class: "proof",
@@ -97,18 +140,16 @@ pub fn of_comparison(report: &Report) -> Vec<Case> {
 fn whole_candidate(report: &Report) -> Location {
     let main = report.subjects.candidate.files.iter().find(|file| !file.is_driver());
     let start = main.map(|file| file.source.line(0));
-    start.map_or(
-        Location { file: report.subjects.candidate.origin.clone(), line: None, column: None },
-        |site| locate(&Citation::new(&site, "", None)),
-    )
+    start.map_or(Location::start_of(&report.subjects.candidate.origin), |site| {
+        locate(&Citation::new(&site, "", None))
+    })
 }
 
 fn of_finding(report: &Report, finding: &Finding) -> Case {
     let mut sites: Vec<&Citation> =
         finding.sites.iter().filter(|site| site.file != crate::xsd::SUPPLIED_XML_SCHEMA).collect();
     sites.sort_by_key(|site| site.side != Some(Side::Candidate));
-    let mut locations: Vec<Location> = sites.iter().map(|site| locate(site)).collect();
-    locations.extend(locations.is_empty().then(|| whole_candidate(report)));
+    let mut locations = sites.iter().map(|site| locate(site));
     let examples = finding.examples.iter().map(|example| {
         format!("{}{}", example.document, comparison::verdicts(report, example).join("\n"))
     });
@@ -116,13 +157,20 @@ fn of_finding(report: &Report, finding: &Finding) -> Case {
         sites.iter().take(20).map(|site| format!("{}:{}: {}", site.file, site.line, site.text));
     let detail =
         finding.notes.iter().cloned().chain(examples).chain(places).collect::<Vec<_>>().join("\n");
-    let severity = if finding.kind == Kind::EngineQuirk { Severity::Note } else { Severity::Error };
+    let check = Check {
+        id: finding.id.clone(),
+        title: finding.title.clone(),
+        description: meaning(finding.kind).into(),
+        help: format!("{}\n{detail}", finding.title),
+    };
     let item = Item {
-        rule: finding.id.clone(),
-        severity,
+        check: Rc::new(check),
+        identity: String::new(),
+        severity: if finding.fails() { Severity::Error } else { Severity::Note },
         message: finding.title.clone(),
         novelty: finding.novelty,
-        locations,
+        location: locations.next().unwrap_or_else(|| whole_candidate(report)),
+        related: locations.collect(),
     };
     Case {
         class: finding.kind.id(),
@@ -133,35 +181,57 @@ fn of_finding(report: &Report, finding: &Finding) -> Case {
     }
 }
 
-pub fn of_validation(run: &Run, warnings: Warnings) -> Vec<Case> {
+fn of_rule(rule: &Rule) -> Check {
+    let Rule { code, section, explanation, .. } = *rule;
+    Check {
+        id: code.into(),
+        title: format!("{} ({section})", capitalised(&code.replace('-', " "))),
+        description: explanation.into(),
+        help: format!("{explanation} See {section}."),
+    }
+}
+
+fn of_diagnostic(
+    file: &FileResult,
+    message: &Message,
+    diagnostic: &Diagnostic,
+    check: Rc<Check>,
+) -> Item {
+    let marked = &diagnostic.excerpt.text[diagnostic.excerpt.span.clone()];
+    let location = if message.packet.is_none() && message.status != Status::Unreadable {
+        let columns = diagnostic.column..diagnostic.column + marked.chars().count();
+        Location { file: file.source.clone(), line: diagnostic.line, columns }
+    } else {
+        Location::start_of(&file.source)
+    };
+    let place = message
+        .packet
+        .map(|packet| format!("Packet {packet}, line {} of its message: ", diagnostic.line))
+        .unwrap_or_default();
+    let separator = if diagnostic.help.is_empty() { "" } else { "; " };
+    Item {
+        check,
+        // Not the message, whose wording a release may change.
+        identity: format!("{}\0{}", file.source.trim_start_matches("./"), marked.trim()),
+        severity: diagnostic.severity,
+        message: format!("{place}{}{separator}{}", diagnostic.message, diagnostic.help),
+        novelty: Novelty::Unknown,
+        location,
+        related: Vec::new(),
+    }
+}
+
+/// `rules` has the rule of every diagnostic in `run`.
+pub fn of_validation(run: &Run, rules: &[&Rule], warnings: Warnings) -> Vec<Case> {
+    let checks: FxHashMap<&str, Rc<Check>> =
+        rules.iter().map(|rule| (rule.code, Rc::new(of_rule(rule)))).collect();
     let mut cases = Vec::new();
     for (file, message) in
         run.files.iter().flat_map(|file| file.messages.iter().map(move |message| (file, message)))
     {
         let name = validation::label(file, message);
-        let has_lines = message.packet.is_none() && message.status != Status::Unreadable;
-        let item = |diagnostic: &crate::validate::Diagnostic| {
-            let location = Location {
-                file: file.source.clone(),
-                line: has_lines.then_some(diagnostic.line),
-                column: has_lines.then_some(diagnostic.column),
-            };
-            let place = message
-                .packet
-                .map(|packet| format!("Packet {packet}, line {} of its message: ", diagnostic.line))
-                .unwrap_or_default();
-            let help = if diagnostic.help.is_empty() {
-                String::new()
-            } else {
-                format!("; {}", diagnostic.help)
-            };
-            Item {
-                rule: diagnostic.code.into(),
-                severity: diagnostic.severity,
-                message: format!("{place}{}{help}", diagnostic.message),
-                novelty: Novelty::Unknown,
-                locations: vec![location],
-            }
+        let item = |diagnostic: &Diagnostic| {
+            of_diagnostic(file, message, diagnostic, checks[diagnostic.code].clone())
         };
         let outcome = match message.status {
             Status::Unreadable => Outcome::Broken,

@@ -1,3 +1,5 @@
+mod ci_formats;
+
 use crate::*;
 
 const FORMATS: [&str; 6] = ["text", "json", "markdown", "junit", "sarif", "html"];
