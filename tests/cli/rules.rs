@@ -1,6 +1,39 @@
 //! Each rule has a fixture that breaks it and one that does not, and a row in the manual.
 
+mod shapes;
+
 use crate::*;
+
+const GML: &str =
+    "xmlns:gml='http://www.opengis.net/gml' xmlns:gs='http://www.opengis.net/pidflo/1.0'";
+
+fn request_with(locations: &str) -> String {
+    format!("<findService {LOST} {GML}>{locations}<service>urn:service:sos</service></findService>")
+}
+
+fn request(profile: &str, content: &str) -> String {
+    request_with(&format!("<location id='a' profile='{profile}'>{content}</location>"))
+}
+
+fn boundary(content: &str) -> String {
+    format!(
+        "<getServiceBoundaryResponse {LOST} {GML}><serviceBoundary profile='geodetic-2d'>{content}\
+         </serviceBoundary><path><via source='a.example'/></path></getServiceBoundaryResponse>"
+    )
+}
+
+fn diagnostics(input: &str) -> Vec<lostcheck::Diagnostic> {
+    lostcheck::validate(input).into_iter().flat_map(|message| message.diagnostics).collect()
+}
+
+/// `expected` has the codes of all its diagnostics, sorted and with spaces between.
+#[track_caller]
+fn assert_codes(input: &str, expected: &str) {
+    let all = diagnostics(input);
+    let mut codes: Vec<&str> = all.iter().map(|diagnostic| diagnostic.code).collect();
+    codes.sort_unstable();
+    assert_eq!(codes.join(" "), expected, "{input}\n{all:#?}");
+}
 
 fn all_codes() -> Vec<(String, String)> {
     let listing = Folder::new().run("explain").stdout;

@@ -40,7 +40,7 @@ rules! {
         "<valid>, <invalid> and <unchecked> list elements of the civic address, each in one list.";
 }
 
-const CIVIC_NS: &str = "urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr";
+pub const CIVIC_NS: &str = "urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr";
 
 #[rustfmt::skip]
 pub const ELEMENTS: [&str; 31] = [
@@ -49,8 +49,10 @@ pub const ELEMENTS: [&str; 31] = [
     "PLC", "PCN", "POBOX", "ADDCODE",
 ];
 
-pub fn is_address(element: Node) -> bool {
-    name(element) == "civicAddress"
+/// Whether `element` is in the civic namespace, or in what is evidently a slip for it.
+pub fn is_related(element: Node) -> bool {
+    xml::namespace_of(element).to_ascii_lowercase().contains("geopriv")
+        || super::has_no_namespace_of_its_own(element)
 }
 
 fn suggestion(unknown: &str) -> Option<&'static str> {

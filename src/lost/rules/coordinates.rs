@@ -1,210 +1,273 @@
-//! Positions and rings.
+//! Reads positions.
 
-use std::ops::Range;
+use std::mem::discriminant;
 
+use roxmltree::NodeId;
+
+use super::reference_system::Dimension;
 use super::{Context, name};
-use crate::diagnostic::{Rule, rules, tag_span, text_span};
+use crate::diagnostic::{Rule, rules, text_span};
 use crate::words::{count, quoted};
 use crate::xml::{self, Node};
 
 rules! {
     SYNTAX: Error, "coordinate-syntax", "RFC 5491, section 5.2",
         "A position is latitude and longitude in decimal degrees, separated by white space. A comma \
-         between them, or as a decimal mark, makes it unreadable.";
+         between them, or as a decimal mark, makes it unreadable. So do altitudes in a <posList> \
+         whose reference system has none, since nothing else says where a position ends.";
     ALTITUDE: Warning, "coordinate-altitude", "RFC 5222, section 12.2; RFC 5491, section 5.2.1",
-        "A position with an altitude needs srsName=\"urn:ogc:def:crs:EPSG::4979\".";
+        "A position with an altitude needs srsName=\"urn:ogc:def:crs:EPSG::4979\", which only a \
+         Point or a Polygon can have.";
     RANGE: Error, "coordinate-range", "RFC 5222, section 13.1; RFC 5491, section 5",
         "Latitude comes first and lies within 90 degrees of the equator. Longitude lies within 180 \
          degrees of Greenwich. GeoJSON has them the other way round.";
-    RING: Error, "polygon-ring", "RFC 5491, section 5.2.2",
-        "A polygon's <LinearRing> has at least four positions, and the last repeats the first.";
 }
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dimension {
-    Two,
-    Three,
-    /// The reference system is missing or wrong, which has been reported.
-    Unknown,
-}
-
-type Point = [f64; 3];
 
 pub fn number(text: &str) -> Option<f64> {
     text.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// Reads the positions of one shape. A slip that many of them share is reported once.
-struct Reader {
-    dimension: Dimension,
-    slips: Vec<(&'static Rule, Range<usize>, String, String, usize)>,
-    first: Option<Point>,
-    last: Option<Point>,
-    points: usize,
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub latitude: f64,
+    pub longitude: f64,
+    pub altitude: Option<f64>,
+    /// The <pos> or <posList> that it is written in.
+    pub holder: NodeId,
+}
+
+impl Position {
+    pub fn is_on_earth(&self) -> bool {
+        self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
+    }
+
+    pub fn swapped(self) -> Self {
+        Self { latitude: self.longitude, longitude: self.latitude, ..self }
+    }
+}
+
+impl std::fmt::Display for Position {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{} {}", self.latitude, self.longitude)?;
+        self.altitude.map_or(Ok(()), |altitude| write!(f, " {altitude}"))
+    }
+}
+
+enum Slip {
+    NotANumber(String),
+    SeparatingComma,
+    DecimalComma,
+    Count(usize),
+    Altitude,
+    AltitudesInList,
+    NoAltitude,
+    Latitude(Position),
+    Longitude(f64),
+}
+
+/// The positions of one ring, or the centre of a shape.
+pub struct Positions<'a> {
+    /// None if the reference system is missing or wrong.
+    declared: Option<Dimension>,
+    pub all: Vec<Position>,
     /// Whether every position so far could be read.
-    is_legible: bool,
+    pub is_legible: bool,
+    /// Each kind of slip where it first shows, with how often it shows again.
+    slips: Vec<(Slip, Node<'a>, usize)>,
 }
 
-impl Reader {
-    fn new(dimension: Dimension) -> Self {
-        Self { dimension, slips: Vec::new(), first: None, last: None, points: 0, is_legible: true }
+impl<'a> Positions<'a> {
+    pub fn new(declared: Option<Dimension>) -> Self {
+        Self { declared, all: Vec::new(), is_legible: true, slips: Vec::new() }
     }
 
-    /// `kind` tells slips apart, and begins the message.
-    fn slip(
-        &mut self,
-        rule: &'static Rule,
-        element: Node,
-        kind: &str,
-        words: impl FnOnce() -> (String, String),
-    ) {
-        match self.slips.iter_mut().find(|(_, _, message, ..)| message.starts_with(kind)) {
+    fn slip(&mut self, slip: Slip, element: Node<'a>) {
+        match self.slips.iter_mut().find(|(known, ..)| discriminant(known) == discriminant(&slip)) {
             Some((.., others)) => *others += 1,
-            None => {
-                let (rest, help) = words();
-                self.slips.push((rule, text_span(element), format!("{kind}{rest}"), help, 0));
-            }
+            None => self.slips.push((slip, element, 0)),
         }
     }
 
-    fn read(&mut self, element: Node) {
-        let text = xml::text_of(element);
+    /// `element` is a <pos>, a <posList>, or a <pointProperty> with a Point.
+    pub fn read(&mut self, element: Node<'a>) {
+        if name(element) == "pointProperty" {
+            return match element.descendants().find(|&inner| name(inner) == "pos") {
+                Some(position) => self.read(position),
+                // It refers to a Point elsewhere.
+                None => self.is_legible = false,
+            };
+        }
         let is_list = name(element) == "posList";
-        let tokens =
-            text.split(|c: char| xml::is_space(c) || c == ',').filter(|token| !token.is_empty());
-        let has_comma = text.contains(',');
-        let mut numbers = Vec::with_capacity(3);
-        for token in tokens.clone() {
-            let Some(number) = number(token) else {
-                self.is_legible = false;
-                return self.slip(&SYNTAX, element, "a coordinate is not a number: ", || {
-                    (quoted(token), "write decimal degrees, such as 40.7167 -73.9907".into())
-                });
-            };
-            numbers.push(number);
-        }
-        let width = match (self.dimension, is_list, numbers.len()) {
-            (Dimension::Three, ..) | (_, false, 3) => 3,
-            (Dimension::Unknown, true, length) if length % 2 == 1 => 3,
-            _ => 2,
+        let Some(numbers) = self.numbers(element, is_list) else {
+            return self.is_legible = false;
         };
-        let fits = if is_list { numbers.len() % width == 0 } else { numbers.len() == width };
-        if has_comma {
-            let mended = || {
-                if fits && !is_list {
-                    format!("write \"{}\"", tokens.collect::<Vec<_>>().join(" "))
+        let width = if is_list { self.width_of_list(&numbers) } else { numbers.len() };
+        if !matches!(width, 2 | 3) || numbers.len() % width != 0 {
+            self.is_legible = false;
+            return self.slip(Slip::Count(numbers.len()), element);
+        }
+        match (self.declared, width) {
+            (Some(Dimension::Two), 3) if is_list => self.slip(Slip::AltitudesInList, element),
+            (Some(Dimension::Two), 3) => self.slip(Slip::Altitude, element),
+            (Some(Dimension::Three), 2) => self.slip(Slip::NoAltitude, element),
+            _ => {}
+        }
+        for numbers in numbers.chunks(width) {
+            let position = Position {
+                latitude: numbers[0],
+                longitude: numbers[1],
+                altitude: numbers.get(2).copied(),
+                holder: element.id(),
+            };
+            if position.latitude.abs() > 90.0 {
+                self.slip(Slip::Latitude(position), element);
+            }
+            if position.longitude.abs() > 180.0 {
+                self.slip(Slip::Longitude(position.longitude), element);
+            }
+            self.all.push(position);
+        }
+    }
+
+    fn numbers(&mut self, element: Node<'a>, is_list: bool) -> Option<Vec<f64>> {
+        let mut text = xml::text_of(element);
+        if text.contains(',') {
+            let is_decimal = has_decimal_commas(&text, is_list);
+            self.slip(if is_decimal { Slip::DecimalComma } else { Slip::SeparatingComma }, element);
+            text = text.replace(',', if is_decimal { "." } else { " " }).into();
+        }
+        let numbers: Result<_, _> =
+            xml::tokens(&text).map(|token| number(token).ok_or(token)).collect();
+        numbers.map_err(|token| self.slip(Slip::NotANumber(quoted(token)), element)).ok()
+    }
+
+    /// How many numbers the writer of a list meant each position to have.
+    fn width_of_list(&self, numbers: &[f64]) -> usize {
+        let divides =
+            |width: usize| numbers.len().is_multiple_of(width) && numbers.len() >= 3 * width;
+        let closes =
+            |width| divides(width) && numbers[..2] == numbers[numbers.len() - width..][..2];
+        let is_level = divides(3) && numbers.chunks(3).all(|three| three[2] == numbers[2]);
+        match self.declared {
+            Some(Dimension::Three) if closes(3) || is_level || !closes(2) => 3,
+            _ if closes(2) => 2,
+            _ if closes(3) || is_level => 3,
+            None if numbers.len() % 2 == 1 => 3,
+            _ => 2,
+        }
+    }
+
+    /// `fitting` is the reference system, if any, under which the whole shape is right as it stands.
+    pub fn report(&self, context: &mut Context, fitting: Option<Dimension>) {
+        for (slip, element, others) in &self.slips {
+            let (rule, mut message, help) = self.words(slip, *element, fitting);
+            if *others > 0 {
+                message +=
+                    &format!(", here and in {} of this ring", count(*others, "more position"));
+            }
+            context.report(rule, text_span(*element), message, help);
+        }
+    }
+
+    fn words(
+        &self,
+        slip: &Slip,
+        element: Node,
+        fitting: Option<Dimension>,
+    ) -> (&'static Rule, String, String) {
+        let or_switch = |help: &str| match fitting {
+            Some(other) => format!("{help}, or write srsName=\"{}\"", other.urn()),
+            None => help.into(),
+        };
+        let with_comma_as = |help: &str, replacement| {
+            let mended = xml::text_of(element).replace(',', replacement);
+            let tokens: Vec<&str> = xml::tokens(&mended).take(4).collect();
+            if matches!(tokens.len(), 2 | 3) && tokens.iter().all(|&token| number(token).is_some())
+            {
+                format!("{help}: write \"{}\"", tokens.join(" "))
+            } else {
+                help.into()
+            }
+        };
+        let comma = "there is a comma in the coordinates";
+        match slip {
+            Slip::NotANumber(token) => (
+                &SYNTAX,
+                format!("a coordinate is not a number: {token}"),
+                "write decimal degrees, such as 40.7167 -73.9907".into(),
+            ),
+            Slip::SeparatingComma => (
+                &SYNTAX,
+                comma.into(),
+                with_comma_as("separate the numbers with white space only", " "),
+            ),
+            Slip::DecimalComma => {
+                (&SYNTAX, comma.into(), with_comma_as("use a point for decimals", "."))
+            }
+            Slip::Count(numbers) => (
+                &SYNTAX,
+                format!("the coordinates are incomplete or too many: there are {numbers}"),
+                match self.declared {
+                    Some(Dimension::Three) => {
+                        "give latitude, longitude and altitude for each position".into()
+                    }
+                    _ => "give latitude and longitude for each position".into(),
+                },
+            ),
+            Slip::Altitude => (
+                &ALTITUDE,
+                "the position has an altitude, but its reference system has none".into(),
+                or_switch("drop the altitude"),
+            ),
+            Slip::AltitudesInList => (
+                &SYNTAX,
+                "the positions have altitudes, but their reference system has none".into(),
+                or_switch("drop each altitude, which is every third number"),
+            ),
+            Slip::NoAltitude => (
+                &SYNTAX,
+                "the reference system has altitudes, but a position has none".into(),
+                or_switch("add an altitude to each position"),
+            ),
+            Slip::Latitude(position) => (
+                &RANGE,
+                format!("the latitude {} is out of range", position.latitude),
+                if self.all.iter().all(|position| position.swapped().is_on_earth()) {
+                    "latitude comes first: are the two swapped?".into()
                 } else {
-                    "use a point for decimals".into()
-                }
-            };
-            self.slip(&SYNTAX, element, "there is a comma in the coordinates", || {
-                (String::new(), format!("separate the numbers with white space only: {}", mended()))
-            });
-        } else if !fits {
-            let help = if width == 3 {
-                "give latitude, longitude and altitude for each position"
-            } else {
-                "give latitude and longitude for each position"
-            };
-            self.slip(&SYNTAX, element, "the coordinates are incomplete or too many: ", || {
-                (format!("there are {}", numbers.len()), help.into())
-            });
-        } else if width == 3 && self.dimension == Dimension::Two {
-            self.slip(&ALTITUDE, element, "the position has an altitude", || {
-                (
-                    ", but its reference system has none".into(),
-                    "drop the altitude, or write srsName=\"urn:ogc:def:crs:EPSG::4979\"".into(),
-                )
-            });
-        }
-        self.is_legible &= fits;
-        numbers.chunks(width).filter(|_| fits).for_each(|point| {
-            self.add([point[0], point[1], point.get(2).copied().unwrap_or(0.0)], element)
-        });
-    }
-
-    fn add(&mut self, point @ [latitude, longitude, _]: Point, element: Node) {
-        if latitude.abs() > 90.0 {
-            let help = if latitude.abs() <= 180.0 && longitude.abs() <= 90.0 {
-                "latitude comes first: are the two swapped?"
-            } else {
-                "latitude runs from -90 to 90"
-            };
-            self.slip(&RANGE, element, "the latitude ", || {
-                (format!("{latitude} is out of range"), help.into())
-            });
-        }
-        if longitude.abs() > 180.0 {
-            self.slip(&RANGE, element, "the longitude ", || {
-                (format!("{longitude} is out of range"), "longitude runs from -180 to 180".into())
-            });
-        }
-        self.first.get_or_insert(point);
-        self.last = Some(point);
-        self.points += 1;
-    }
-
-    fn report(&mut self, context: &mut Context) {
-        for (rule, span, message, help, others) in self.slips.drain(..) {
-            let more = if others > 0 {
-                format!(", here and in {} of this ring", count(others, "more position"))
-            } else {
-                String::new()
-            };
-            context.report(rule, span, message + &more, help);
+                    "latitude runs from -90 to 90".into()
+                },
+            ),
+            Slip::Longitude(longitude) => (
+                &RANGE,
+                format!("the longitude {longitude} is out of range"),
+                "longitude runs from -180 to 180".into(),
+            ),
         }
     }
 }
 
-pub fn check_position(context: &mut Context, position: Node, dimension: Dimension) {
-    let mut reader = Reader::new(dimension);
-    reader.read(position);
-    reader.report(context);
-}
-
-/// `side` is a polygon's <exterior> or <interior>.
-pub fn check_ring(context: &mut Context, side: Node, dimension: Dimension) {
-    let Some(ring) = xml::child_elements(side).find(|&child| name(child) == "LinearRing") else {
-        return context.report(
-            &RING,
-            tag_span(side),
-            format!("<{}> has no <LinearRing>", name(side)),
-            "put the positions in a <LinearRing>",
-        );
+/// Whether "48,2 16,4" is two numbers. A ring of pairs, such as "48,16 … 48,16", ends as it begins.
+fn has_decimal_commas(text: &str, is_list: bool) -> bool {
+    let mut tokens = xml::tokens(text);
+    let is_decimal = |token: &str| {
+        token.split_once(',').is_none_or(|(whole, fraction)| {
+            whole.parse::<i64>().is_ok()
+                && !fraction.is_empty()
+                && fraction.bytes().all(|byte| byte.is_ascii_digit())
+        })
     };
-    let mut reader = Reader::new(dimension);
-    let mut last = ring;
-    for positions in
-        xml::child_elements(ring).filter(|&child| matches!(name(child), "pos" | "posList"))
-    {
-        reader.read(positions);
-        last = positions;
-    }
-    reader.report(context);
-    if let Some(stray) = [ring, last].into_iter().find(|&part| {
-        xml::namespace_of(part) != xml::namespace_of(side)
-            && xml::namespace_of(part) != super::shape::GML
-    }) {
-        super::shape::wrong_namespace(context, stray, super::shape::GML, "like its polygon");
-    }
-    match reader.first {
-        _ if !reader.is_legible => {}
-        Some([latitude, longitude, _]) if reader.first != reader.last => {
-            context.report(
-                &RING,
-                text_span(last),
-                "the ring is not closed",
-                format!("repeat the first position, {latitude} {longitude}, as the last"),
-            );
-        }
-        _ if reader.points < 4 => {
-            context.report(
-                &RING,
-                tag_span(ring),
-                format!("the ring has {}", count(reader.points, "position")),
-                "give at least three corners in <pos> or <posList>, and the first again",
-            );
-        }
-        _ => {}
-    }
+    let is_pairs = is_list && tokens.clone().next() == tokens.clone().last();
+    tokens.clone().nth(1).is_some() && !is_pairs && tokens.all(is_decimal)
+}
+
+/// The reference system under which `positions` are right as they stand, if one of `allowed` is.
+pub fn fitting<'p>(
+    mut positions: impl Iterator<Item = &'p Position>,
+    allowed: &[Dimension],
+) -> Option<Dimension> {
+    let first = positions.next().and_then(|first| first.altitude);
+    let dimension = if first.is_some() { Dimension::Three } else { Dimension::Two };
+    (allowed.contains(&dimension) && positions.all(|other| other.altitude == first))
+        .then_some(dimension)
 }

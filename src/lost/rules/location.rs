@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Context, attribute, children, civic, name, shape};
+use super::content::{self, Baseline, CIVIC, GEODETIC};
+use super::{Context, attribute, children, name};
 use crate::diagnostic::{attribute_span, rules, tag_span};
 use crate::words::{self, quoted};
 use crate::xml::{self, Node};
@@ -15,11 +16,6 @@ rules! {
     BASELINE: Error, "baseline-profile", "RFC 5222, sections 12 and 12.1",
         "Locations MUST be in exactly one of the baseline profiles, geodetic-2d and civic, beside \
          any other profiles. Service boundaries need a baseline profile too.";
-    CONTENT: Error, "profile-content", "RFC 5222, sections 8.3.1, 12.2 and 12.3",
-        "The content MUST conform to the profile: a <civicAddress> for civic, and a Point, Polygon, \
-         Circle, Ellipse or ArcBand for geodetic-2d.";
-    POINT_BOUNDARY: Error, "boundary-point", "RFC 5222, section 12.2",
-        "A service boundary is an area, and the geodetic-2d profile does not allow a Point in one.";
     UNLABELLED_BOUNDARY: Warning, "boundary-no-profile", "RFC 5222, section 12.1",
         "A <serviceBoundary> says in its profile attribute which profile it uses. Only a client's \
          <location> may leave that out.";
@@ -28,22 +24,13 @@ rules! {
          and geodetic boundaries together. Both readings are accepted.";
 }
 
-const GEODETIC: &str = "geodetic-2d";
-const CIVIC: &str = "civic";
-
-fn profile_of_content(holder: Node) -> Option<&'static str> {
-    xml::child_elements(holder).find_map(|child| {
-        if civic::is_address(child) {
-            Some(CIVIC)
-        } else {
-            shape::is_shape(child).then_some(GEODETIC)
-        }
-    })
-}
-
 /// The profile that a location or a boundary declares, or else the one that its content has.
 pub fn profile(holder: Node<'_>) -> Option<&str> {
-    attribute(holder, "profile").or_else(|| profile_of_content(holder))
+    attribute(holder, "profile").or_else(|| content::conforms_to(holder).map(Baseline::token))
+}
+
+fn baseline_of(holder: Node) -> Option<Baseline> {
+    Baseline::ALL.into_iter().find(|baseline| Some(baseline.token()) == profile(holder))
 }
 
 pub fn check_locations(context: &mut Context, request: Node) {
@@ -80,16 +67,18 @@ pub fn check_locations(context: &mut Context, request: Node) {
             }
             _ => {}
         }
-        check_content(context, location);
     }
-    require_baseline(context, children(request, "location"));
+    check_contents(context, children(request, "location"));
 }
 
 pub fn check_boundaries(context: &mut Context, parent: Node) {
     let boundaries = children(parent, "serviceBoundary");
     for boundary in boundaries.clone() {
         if attribute(boundary, "profile").is_none() {
-            let help = format!("add profile=\"{}\"", profile_of_content(boundary).unwrap_or("…"));
+            let help = format!(
+                "add profile=\"{}\"",
+                content::resembles(boundary).map_or("…", Baseline::token)
+            );
             context.report(
                 &UNLABELLED_BOUNDARY,
                 tag_span(boundary),
@@ -97,17 +86,6 @@ pub fn check_boundaries(context: &mut Context, parent: Node) {
                 help,
             );
         }
-        for point in xml::child_elements(boundary).filter(|&child| {
-            name(child) == "Point" && profile(boundary) == Some(GEODETIC) && shape::is_shape(child)
-        }) {
-            context.report(
-                &POINT_BOUNDARY,
-                tag_span(point),
-                "a Point cannot be a service boundary",
-                "give the area as a Polygon, Circle, Ellipse or ArcBand",
-            );
-        }
-        check_content(context, boundary);
     }
     let first_in = |wanted| boundaries.clone().find(|&boundary| profile(boundary) == Some(wanted));
     if let (Some(civic), Some(_)) = (first_in(CIVIC), first_in(GEODETIC)) {
@@ -118,76 +96,41 @@ pub fn check_boundaries(context: &mut Context, parent: Node) {
             "the one in the request's profile is enough",
         );
     }
-    require_baseline(context, boundaries);
+    check_contents(context, boundaries);
 }
 
-/// One with no profile at all may be in a baseline for all that is known (section 12.1).
-fn require_baseline<'a>(
-    context: &mut Context,
-    mut holders: impl Iterator<Item = Node<'a>> + Clone,
-) {
-    if !holders.clone().any(|holder| matches!(profile(holder), None | Some(GEODETIC | CIVIC)))
-        && let Some(first) = holders.next()
-    {
-        let help = match words::nearest(profile(first).unwrap_or(""), [GEODETIC, CIVIC])
-            .or(profile_of_content(first))
-        {
-            Some(meant) => format!("did you mean profile=\"{meant}\"?"),
-            None => format!("add a <{}> in the profile geodetic-2d or civic", name(first)),
-        };
-        context.report(
-            &BASELINE,
-            attribute_span(first, "profile"),
-            format!("no <{}> is in a baseline profile", name(first)),
-            help,
-        );
-    }
-}
-
-fn check_content(context: &mut Context, holder: Node) {
-    let Some(profile @ (GEODETIC | CIVIC)) = profile(holder) else { return };
-    let own = xml::child_elements(holder).filter_map(|child| {
-        if civic::is_address(child) {
-            Some((child, CIVIC))
-        } else {
-            shape::is_shape(child).then_some((child, GEODETIC))
+/// Checks each of `holders` against its baseline profile. Where none has one, the slips that hide
+/// it are looked for; beside a baseline, any content is allowed in another profile or in none.
+fn check_contents<'a>(context: &mut Context, holders: impl Iterator<Item = Node<'a>> + Clone) {
+    let has_baseline = holders.clone().any(|holder| baseline_of(holder).is_some());
+    let mut has_unlabelled = false;
+    for holder in holders.clone() {
+        let is_unlabelled = attribute(holder, "profile").is_none();
+        has_unlabelled |= is_unlabelled;
+        let guess = || (is_unlabelled && !has_baseline).then(|| content::resembles(holder))?;
+        if let Some(baseline) = baseline_of(holder).or_else(guess) {
+            content::check(context, holder, baseline);
         }
+    }
+    // One with no profile at all may be in a baseline for all that is known (section 12.1).
+    if has_baseline || has_unlabelled {
+        return;
+    }
+    let mislabelled = holders.clone().find_map(|holder| {
+        let near = words::nearest(profile(holder)?, [GEODETIC, CIVIC]);
+        let resembled = content::resembles(holder).filter(|meant| Some(meant.token()) == near);
+        Some((holder, content::conforms_to(holder).or(resembled)?))
     });
-    let wanted = if profile == CIVIC {
-        "a <civicAddress>"
-    } else {
-        "a Point, Polygon, Circle, Ellipse or ArcBand"
+    let Some(holder) = mislabelled.map(|(holder, _)| holder).or(holders.clone().next()) else {
+        return;
     };
-    for (child, fits) in own.clone() {
-        if fits != profile {
-            context.report(
-                &CONTENT,
-                tag_span(child),
-                format!("<{}> does not belong in the profile \"{profile}\"", name(child)),
-                format!("write profile=\"{fits}\", or give {wanted}"),
-            );
+    let help = match mislabelled {
+        Some((_, meant)) => {
+            content::check(context, holder, meant);
+            format!("did you mean profile=\"{}\"?", meant.token())
         }
-        if fits == CIVIC {
-            civic::check_address(context, child)
-        } else {
-            shape::check(context, child)
-        }
-    }
-    if own.count() == 0 {
-        let first = holder.first_element_child();
-        let slip = first.and_then(|child| {
-            words::nearest(
-                name(child),
-                shape::SHAPES.iter().map(|shape| shape.name).chain(["civicAddress"]),
-            )
-        });
-        let help =
-            slip.map_or(format!("put {wanted} in it"), |meant| format!("did you mean <{meant}>?"));
-        context.report(
-            &CONTENT,
-            tag_span(first.unwrap_or(holder)),
-            format!("this <{}> has nothing that the profile \"{profile}\" defines", name(holder)),
-            help,
-        );
-    }
+        None => format!("add a <{}> in the profile geodetic-2d or civic", name(holder)),
+    };
+    let message = format!("no <{}> is in a baseline profile", name(holder));
+    context.report(&BASELINE, attribute_span(holder, "profile"), message, help);
 }

@@ -1,11 +1,18 @@
 //! The requirements that no schema expresses. Each file declares its rules and checks them.
 
+mod boxes;
 mod civic;
+mod content;
 mod coordinates;
 mod exchange;
+mod gml;
 mod location;
 mod mapping;
+mod plane;
 mod planned_change;
+mod polygon;
+mod reference_system;
+mod ring;
 mod shape;
 mod transport;
 
@@ -38,8 +45,13 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         RULES,
         mapping::RULES,
         location::RULES,
+        content::RULES,
+        gml::RULES,
+        reference_system::RULES,
         shape::RULES,
         coordinates::RULES,
+        ring::RULES,
+        polygon::RULES,
         civic::RULES,
         planned_change::RULES,
         transport::RULES,
@@ -59,8 +71,8 @@ pub fn explains_schema_fault(rule: &Rule) -> bool {
     [
         &UNLISTED_WARNING,
         &planned_change::NAMESPACE,
-        &location::CONTENT,
-        &shape::NAMESPACE,
+        &content::CONTENT,
+        &gml::NAMESPACE,
         &civic::NAMESPACE,
     ]
     .iter()
@@ -125,6 +137,11 @@ fn children<'a>(parent: Node<'a>, local: &'static str) -> impl Iterator<Item = N
     xml::child_elements(parent).filter(move |&child| {
         name(child) == local && xml::namespace_of(child) == xml::namespace_of(parent)
     })
+}
+
+/// Whether `element` was left in no namespace, or in that of the message around it.
+fn has_no_namespace_of_its_own(element: Node) -> bool {
+    ["", xml::namespace_of(element.document().root_element())].contains(&xml::namespace_of(element))
 }
 
 fn attribute<'a>(element: Node<'a>, local: &str) -> Option<&'a str> {

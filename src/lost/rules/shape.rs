@@ -1,23 +1,17 @@
 //! The five shapes of the geodetic-2d profile, as RFC 5491 defines them.
 
-use super::coordinates::{self, Dimension};
-use super::{Context, attribute, name};
+use super::coordinates::{self, Positions};
+use super::gml::{self, GML, PIDF_LO};
+use super::reference_system::{self, Dimension};
+use super::{Context, attribute, name, polygon, ring};
 use crate::diagnostic::{attribute_span, rules, tag_span, text_span};
 use crate::words::{self, quoted};
 use crate::xml::{self, Node};
 
 rules! {
-    NAMESPACE: Error, "shape-namespace", "RFC 5222, section 12.2; RFC 5491, section 5.2",
-        "Point, Polygon and pos are in GML's namespace, http://www.opengis.net/gml. Circle, Ellipse, \
-         ArcBand and their measures are in http://www.opengis.net/pidflo/1.0.";
-    SRS: Error, "shape-srs", "RFC 5222, section 12.2; RFC 5491, section 5",
-        "A shape names its reference system in srsName: urn:ogc:def:crs:EPSG::4326, or for a Point \
-         or Polygon with altitudes urn:ogc:def:crs:EPSG::4979.";
-    SRS_SPELLING: Warning, "shape-srs-spelling", "RFC 5491, section 5; RFC 5222, erratum 4175",
-        "srsName has a colon too many or too few. RFC 5222's own figures have these slips, so they \
-         are common, but a peer that compares the text will answer <SRSInvalid>.";
-    PARTS: Error, "shape-parts", "RFC 5491, section 5.2",
-        "A shape has exactly the children that define it, in their order.";
+    PARTS: Error, "shape-parts", "RFC 5491, section 5.2; RFC 5964, section 5",
+        "A shape has exactly the children that define it, in their order. A polygon may have any \
+         number of holes after its <exterior>.";
     UNIT: Error, "shape-unit", "RFC 5491, section 5",
         "Lengths are in metres, uom=\"urn:ogc:def:uom:EPSG::9001\". Angles are in degrees, \
          urn:ogc:def:uom:EPSG::9102, or in radians, urn:ogc:def:uom:EPSG::9101.";
@@ -27,15 +21,12 @@ rules! {
         "An ellipse's major axis is the longer one, and an arc band's outer radius the larger.";
 }
 
-pub const GML: &str = "http://www.opengis.net/gml";
-const PIDF_LO: &str = "http://www.opengis.net/pidflo/1.0";
-const FLAT: &str = "urn:ogc:def:crs:EPSG::4326";
-const WITH_ALTITUDE: &str = "urn:ogc:def:crs:EPSG::4979";
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Part {
     Position,
     Ring,
+    /// There may be any number of these.
+    Hole,
     Length,
     Angle,
 }
@@ -50,7 +41,11 @@ const POS: (&str, Part) = ("pos", Part::Position);
 
 pub static SHAPES: [Shape; 5] = [
     Shape { name: "Point", ns: GML, parts: &[POS] },
-    Shape { name: "Polygon", ns: GML, parts: &[("exterior", Part::Ring)] },
+    Shape {
+        name: "Polygon",
+        ns: GML,
+        parts: &[("exterior", Part::Ring), ("interior", Part::Hole)],
+    },
     Shape { name: "Circle", ns: PIDF_LO, parts: &[POS, ("radius", Part::Length)] },
     Shape {
         name: "Ellipse",
@@ -82,22 +77,123 @@ pub fn names<'a>() -> impl Iterator<Item = &'a str> {
         .chain(["LinearRing", "posList"])
 }
 
-fn shape_of(element: Node) -> Option<&'static Shape> {
-    // A namesake from an unrelated vocabulary is an extension, unless it is all that there is.
-    let ns = xml::namespace_of(element);
-    let is_related = || {
-        ns.contains("opengis")
-            || element.parent().is_some_and(|parent| xml::child_elements(parent).nth(1).is_none())
+impl Shape {
+    pub fn named(local: &str) -> Option<&'static Self> {
+        SHAPES.iter().find(|shape| shape.name == local)
+    }
+
+    /// The shape whose parts `element` has, whatever it is called.
+    pub fn with_parts_of(element: Node) -> Option<&'static Self> {
+        SHAPES.iter().find(|shape| {
+            let has = |part| gml::parts(element).any(|child| name(child) == part);
+            gml::parts(element).all(|child| shape.index_of(name(child)).is_some())
+                && shape.parts.iter().all(|&(part, kind)| kind == Part::Hole || has(part))
+        })
+    }
+
+    /// Whether `element` has this shape's namespace and one of its reference systems.
+    pub fn is_exactly(&self, element: Node) -> bool {
+        xml::namespace_of(element) == self.ns
+            && reference_system::declared(element, self.dimensions()).is_some()
+    }
+
+    pub fn is_area(&self) -> bool {
+        self.parts != [POS]
+    }
+
+    fn dimensions(&self) -> &'static [Dimension] {
+        if self.ns == GML { &[Dimension::Two, Dimension::Three] } else { &[Dimension::Two] }
+    }
+
+    fn index_of(&self, local: &str) -> Option<usize> {
+        self.parts.iter().position(|(part, _)| *part == local)
+    }
+}
+
+/// What GML has in place of a part, and RFC 5491 does not.
+const OLDER_FORMS: [(&str, &str); 5] = [
+    ("coordinates", "pos"),
+    ("coord", "pos"),
+    ("posList", "pos"),
+    ("outerBoundaryIs", "exterior"),
+    ("innerBoundaryIs", "interior"),
+];
+
+/// The part that a child of the wrong name stands for, and how to mend it.
+fn stands_for(child: Node, shape: &Shape, is_present: &[bool]) -> Option<(usize, String)> {
+    let wanted = shape.parts.iter().zip(is_present);
+    let mut wanted = wanted
+        .filter(|&(&(_, kind), &is_present)| kind == Part::Hole || !is_present)
+        .map(|(&(part, _), _)| part);
+    let (part, help) = match OLDER_FORMS.iter().find(|(older, _)| *older == name(child)) {
+        Some(&(_, part)) => {
+            (wanted.find(|&own| own == part)?, format!("write <{part}> in its place"))
+        }
+        None if names().any(|known| known == name(child)) => return None,
+        None => words::nearest(name(child), wanted)
+            .map(|part| (part, format!("did you mean <{part}>?")))?,
     };
-    SHAPES.iter().find(|shape| shape.name == name(element)).filter(|_| is_related())
+    Some((shape.index_of(part)?, help))
 }
 
-pub fn is_shape(element: Node) -> bool {
-    shape_of(element).is_some()
+/// The children that are, or were meant as, parts of the shape, each with its index among them.
+fn parts_of<'a>(context: &mut Context, element: Node<'a>, shape: &Shape) -> Vec<(usize, Node<'a>)> {
+    let index_of = |child| {
+        let is_centre = name(child) == "pointProperty" && shape.is_area();
+        shape.index_of(if is_centre { "pos" } else { name(child) })
+    };
+    let mut is_present = [false; 5];
+    gml::parts(element).filter_map(index_of).for_each(|index| is_present[index] = true);
+    // A namesake from another vocabulary is an extension, unless the part itself is missing.
+    let namesakes = xml::child_elements(element)
+        .filter(|&child| index_of(child).is_some_and(|index| !is_present[index]));
+    let mut children: Vec<Node> = gml::parts(element).chain(namesakes).collect();
+    children.sort();
+    children.iter().copied().filter_map(index_of).for_each(|index| is_present[index] = true);
+
+    let mut parts = Vec::new();
+    for child in children {
+        let index = index_of(child).or_else(|| {
+            let (index, help) = stands_for(child, shape, &is_present).unzip();
+            let message = format!("<{}> is not a part of <{}>", name(child), shape.name);
+            context.report(&PARTS, tag_span(child), message, help.unwrap_or("remove it".into()));
+            index.inspect(|&index| is_present[index] = true)
+        });
+        parts.extend(index.map(|index| (index, child)));
+    }
+    for (index, &(part, kind)) in shape.parts.iter().enumerate() {
+        if kind != Part::Hole && !is_present[index] {
+            let next = parts.iter().find(|(other, _)| *other > index);
+            let place =
+                next.map_or("at its end".into(), |&(_, next)| format!("before <{}>", name(next)));
+            let message = format!("<{}> lacks <{part}>", shape.name);
+            context.report(&PARTS, tag_span(element), message, format!("add <{part}> {place}"));
+        }
+    }
+    parts
 }
 
-pub fn check(context: &mut Context, element: Node) {
-    let Some(shape) = shape_of(element) else { return };
+fn check_order(context: &mut Context, shape: &Shape, parts: &[(usize, Node)]) {
+    let (mut is_seen, mut previous) = ([false; 5], 0);
+    for &(index, child) in parts {
+        let (part, kind) = shape.parts[index];
+        if std::mem::replace(&mut is_seen[index], true) && kind != Part::Hole {
+            let help = match kind {
+                Part::Ring => {
+                    "make a hole an <interior>, and a separate area a <Polygon> of its own"
+                }
+                _ => "remove this one",
+            };
+            context.report(&PARTS, tag_span(child), format!("<{part}> is there twice"), help);
+        } else if std::mem::replace(&mut previous, index) > index {
+            let order = words::and(shape.parts.iter().map(|(part, _)| format!("<{part}>")));
+            let message = format!("<{part}> is out of order");
+            context.report(&PARTS, tag_span(child), message, format!("the order is {order}"));
+        }
+    }
+}
+
+fn check_namespaces(context: &mut Context, element: Node, shape: &Shape, parts: &[(usize, Node)]) {
     // The parts usually share their shape's slip, and one remark covers them.
     let slip = Some(xml::namespace_of(element)).filter(|&ns| ns != shape.ns);
     if slip.is_some() {
@@ -106,67 +202,45 @@ pub fn check(context: &mut Context, element: Node) {
         } else {
             "with its measures; only <pos> is GML's"
         };
-        wrong_namespace(context, element, shape.ns, rest);
+        gml::wrong_namespace(context, element, shape.ns, rest);
     }
-    let dimension = reference_system(context, element, shape);
-    let mut lengths = Vec::new();
-    let mut furthest = None;
-    let mut is_present = [false; 5];
-    for child in xml::child_elements(element) {
-        let index = shape.parts.iter().position(|(part, _)| *part == name(child));
-        let meant = || {
-            words::nearest(name(child), shape.parts.iter().map(|(part, _)| *part))
-                .and_then(|meant| shape.parts.iter().position(|(part, _)| *part == meant))
-        };
-        let Some(index) = index.or_else(meant) else {
-            if name(child) == "interior" {
-                coordinates::check_ring(context, child, dimension);
-            }
-            continue;
-        };
-        let (part, kind) = shape.parts[index];
-        if name(child) != part {
-            context.report(
-                &PARTS,
-                tag_span(child),
-                format!("<{}> is not a part of <{}>", name(child), shape.name),
-                format!("did you mean <{part}>?"),
-            );
-        } else if furthest >= Some(index) {
-            let (fault, help) = if is_present[index] {
-                ("is there twice", "remove this one".into())
-            } else {
-                (
-                    "is out of order",
-                    format!(
-                        "the order is {}",
-                        words::and(shape.parts.iter().map(|(part, _)| format!("<{part}>")))
-                    ),
-                )
-            };
-            context.report(&PARTS, tag_span(child), format!("<{part}> {fault}"), help);
-        }
-        (is_present[index], furthest) = (true, Some(index));
-        let ns = if matches!(kind, Part::Position | Part::Ring) { GML } else { PIDF_LO };
+    for &(index, child) in parts {
+        let ns =
+            if matches!(shape.parts[index].1, Part::Length | Part::Angle) { PIDF_LO } else { GML };
         if xml::namespace_of(child) != ns && Some(xml::namespace_of(child)) != slip {
-            wrong_namespace(context, child, ns, "whichever its shape is in");
+            gml::wrong_namespace(context, child, ns, "whichever its shape is in");
         }
-        match kind {
-            Part::Position => coordinates::check_position(context, child, dimension),
-            Part::Ring => coordinates::check_ring(context, child, dimension),
-            Part::Length => {
+    }
+}
+
+pub fn check(context: &mut Context, element: Node, shape: &Shape) {
+    let mut parts = parts_of(context, element, shape);
+    check_order(context, shape, &parts);
+    check_namespaces(context, element, shape, &parts);
+    parts.sort_by_key(|&(index, _)| index);
+    parts.dedup_by(|(a, _), (b, _)| a == b && shape.parts[*a].1 != Part::Hole);
+
+    let declared = reference_system::declared(element, shape.dimensions());
+    let (mut centre, mut rings, mut lengths) = (Positions::new(declared), Vec::new(), Vec::new());
+    for &(index, child) in &parts {
+        match shape.parts[index] {
+            // Its numbers are in elements of their own.
+            _ if name(child) == "coord" => {}
+            (_, Part::Position) => centre.read(child),
+            (_, Part::Ring | Part::Hole) => rings.push(ring::read(context, child, declared)),
+            (part, kind @ Part::Length) => {
                 lengths.extend(measure(context, child, kind).map(|length| (part, length, child)))
             }
-            Part::Angle => drop(measure(context, child, kind)),
+            (_, kind @ Part::Angle) => drop(measure(context, child, kind)),
         }
     }
-    for ((part, _), _) in shape.parts.iter().zip(is_present).filter(|(_, is_present)| !is_present) {
-        context.report(
-            &PARTS,
-            tag_span(element),
-            format!("<{}> lacks <{part}>", shape.name),
-            format!("add <{part}>"),
-        );
+    let lists = rings.iter().map(|ring| &ring.positions).chain([&centre]);
+    let fitting =
+        coordinates::fitting(lists.clone().flat_map(|list| &list.all), shape.dimensions());
+    reference_system::check(context, element, declared, fitting);
+    lists.for_each(|list| list.report(context, fitting));
+    if parts.first().is_some_and(|&(index, _)| shape.parts[index].1 == Part::Ring) {
+        polygon::check(context, &mut rings, declared);
     }
     match lengths[..] {
         [("semiMajorAxis", major, _), ("semiMinorAxis", minor, at)] if minor > major => {
@@ -184,64 +258,6 @@ pub fn check(context: &mut Context, element: Node) {
             "swap them",
         ),
         _ => {}
-    }
-}
-
-pub fn wrong_namespace(context: &mut Context, element: Node, right: &str, rest: &str) {
-    let found = match xml::namespace_of(element) {
-        "" => "no namespace".into(),
-        GML => "GML's namespace".into(),
-        other => format!("the namespace {}", quoted(other)),
-    };
-    context.report(
-        &NAMESPACE,
-        tag_span(element),
-        format!("<{}> is in {found}, where it is not defined", name(element)),
-        format!("put it in the namespace {right}, {rest}"),
-    );
-}
-
-fn reference_system(context: &mut Context, element: Node, shape: &Shape) -> Dimension {
-    let allowed = if shape.ns == GML {
-        &[(FLAT, Dimension::Two), (WITH_ALTITUDE, Dimension::Three)][..]
-    } else {
-        &[(FLAT, Dimension::Two)]
-    };
-    let help = || format!("write srsName=\"{FLAT}\"");
-    let Some(given) = attribute(element, "srsName") else {
-        context.report(&SRS, tag_span(element), format!("<{}> has no srsName", shape.name), help());
-        return Dimension::Unknown;
-    };
-    let fields = |urn: &str| {
-        urn.split(':')
-            .filter(|field| !field.is_empty())
-            .map(str::to_ascii_lowercase)
-            .collect::<Vec<_>>()
-    };
-    if let Some(&(_, dimension)) = allowed.iter().find(|(urn, _)| *urn == given) {
-        dimension
-    } else if let Some(&(urn, dimension)) =
-        allowed.iter().find(|(urn, _)| fields(urn) == fields(given))
-    {
-        context.report(
-            &SRS_SPELLING,
-            attribute_span(element, "srsName"),
-            format!("{} is misspelt", quoted(given)),
-            format!("write srsName=\"{urn}\""),
-        );
-        dimension
-    } else {
-        context.report(
-            &SRS,
-            attribute_span(element, "srsName"),
-            format!(
-                "{} is not a reference system for <{}> in this profile",
-                quoted(given),
-                shape.name
-            ),
-            help(),
-        );
-        Dimension::Unknown
     }
 }
 
@@ -269,7 +285,10 @@ fn measure(context: &mut Context, element: Node, kind: Part) -> Option<f64> {
             &MEASURE,
             text_span(element),
             format!("{} is not {words}", quoted(xml::trim(&text))),
-            "write one number, with a point for decimals",
+            match kind {
+                Part::Length => "write one number that is not negative, with a point for decimals",
+                _ => "write one number, with a point for decimals",
+            },
         );
     }
     number
