@@ -1,5 +1,6 @@
 //! Each rule has a fixture that breaks it and one that does not, and a row in the manual.
 
+mod addresses;
 mod shapes;
 
 use crate::*;
@@ -19,6 +20,15 @@ fn boundary(content: &str) -> String {
     format!(
         "<getServiceBoundaryResponse {LOST} {GML}><serviceBoundary profile='geodetic-2d'>{content}\
          </serviceBoundary><path><via source='a.example'/></path></getServiceBoundaryResponse>"
+    )
+}
+
+/// A findServiceResponse with `more` after its mapping.
+fn response(more: &str) -> String {
+    format!(
+        "<findServiceResponse {LOST}><mapping expires='NO-CACHE' lastUpdated='2026-01-01T00:00:00Z' \
+         source='a.example' sourceId='m'><service>urn:service:sos</service><uri>sip:a@a.example</uri>\
+         </mapping>{more}<path><via source='a.example'/></path></findServiceResponse>"
     )
 }
 

@@ -1,9 +1,11 @@
-//! Civic addresses, and the names of their parts in a validation.
+//! Civic addresses.
 
-use super::{Context, children, name};
-use crate::diagnostic::{rules, tag_span, text_span};
-use crate::words::{self, quoted};
-use crate::xml::{self, Node};
+use super::civic_names::{self, BASE, CIVIC_NS, ELEMENTS, EXTENDED, Vocabulary};
+use super::{Context, name};
+use crate::datatype::{Scope, Type};
+use crate::diagnostic::{how_to_move_to, rules, tag_span, text_span};
+use crate::words::quoted;
+use crate::xml::{self, Name, Node};
 
 const COUNTRIES: &str = "\
     AD AE AF AG AI AL AM AO AQ AR AS AT AU AW AX AZ BA BB BD BE BF BG BH BI BJ BL BM BN BO BQ \
@@ -24,30 +26,21 @@ rules! {
     ELEMENT: Error, "civic-element", "RFC 5139, section 4",
         "A civic address has only the elements that RFC 5139 lists, each at most once. Others go in \
          a namespace of their own.";
-    ORDER: Error, "civic-order", "RFC 5139, section 4",
+    ORDER: Error, "civic-order", "RFC 5139, section 4; RFC 6848, section 2",
         "The parts of a civic address have a fixed order: country, A1 to A6, PRM, PRD, RD, STS, POD, \
          POM, RDSEC, RDBR, RDSUBBR, HNO, HNS, LMK, LOC, FLR, NAM, PC, BLD, UNIT, ROOM, SEAT, PLC, \
-         PCN, POBOX, ADDCODE.";
+         PCN, POBOX, ADDCODE. Extensions come last.";
     COUNTRY: Error, "civic-country", "RFC 5139, section 4",
         "<country> is a two-letter code of ISO 3166-1, in capitals.";
     UNASSIGNED_COUNTRY: Warning, "civic-country-unassigned", "RFC 5139, section 4",
         "The code has the right form, but ISO 3166-1 gives it to no country.";
-    UNQUALIFIED_NAME: Note, "validation-name-unqualified", "RFC 5222, section 8.4.2 and erratum 2511",
-        "The names in <valid>, <invalid> and <unchecked> are QNames, so without a prefix they fall \
-         in LoST's namespace. The RFC's example does so; erratum 2511, which is held for a later \
-         revision, qualifies them with the civic namespace.";
-    UNKNOWN_NAME: Warning, "validation-name", "RFC 5222, section 8.4.2",
-        "<valid>, <invalid> and <unchecked> list elements of the civic address, each in one list.";
+    VALUE: Error, "civic-value", "RFC 5139, sections 3.5 and 4",
+        "The parts of a civic address hold only text, and the address holds only its parts. A part's \
+         one attribute is xml:lang, which <country> and <PLC> do not take.";
+    EXTENSION: Warning, "civic-extension", "RFC 6848, section 5",
+        "The namespace urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr:ext has PN, MP, STP and HNP. \
+         A peer will ignore another name in it, and these names in LoST's namespace.";
 }
-
-pub const CIVIC_NS: &str = "urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr";
-
-#[rustfmt::skip]
-pub const ELEMENTS: [&str; 31] = [
-    "country", "A1", "A2", "A3", "A4", "A5", "A6", "PRM", "PRD", "RD", "STS", "POD", "POM", "RDSEC",
-    "RDBR", "RDSUBBR", "HNO", "HNS", "LMK", "LOC", "FLR", "NAM", "PC", "BLD", "UNIT", "ROOM", "SEAT",
-    "PLC", "PCN", "POBOX", "ADDCODE",
-];
 
 /// Whether `element` is in the civic namespace, or in what is evidently a slip for it.
 pub fn is_related(element: Node) -> bool {
@@ -55,72 +48,172 @@ pub fn is_related(element: Node) -> bool {
         || super::has_no_namespace_of_its_own(element)
 }
 
-fn suggestion(unknown: &str) -> Option<&'static str> {
-    let usual = [
-        ("HN", "HNO"),
-        ("state", "A1"),
-        ("county", "A2"),
-        ("city", "A3"),
-        ("street", "RD"),
-        ("zip", "PC"),
-    ];
-    usual
-        .into_iter()
-        .find(|(slip, _)| slip.eq_ignore_ascii_case(unknown))
-        .map(|(_, meant)| meant)
-        .or_else(|| words::nearest(unknown, ELEMENTS))
+/// Where a child stands in the order of an address, once it has its right name.
+#[derive(Clone, Copy)]
+enum Place {
+    Rank(usize),
+    Extension,
+    /// It is to be removed.
+    Nowhere,
 }
 
 pub fn check_address(context: &mut Context, address: Node) {
     let own_ns = xml::namespace_of(address);
-    let mut misplaced = Some(address).filter(|_| own_ns != CIVIC_NS);
+    let is_own = |child: Node| [own_ns, CIVIC_NS].contains(&xml::namespace_of(child));
+    // A prefix on <civicAddress> alone leaves its parts in the namespace around it.
+    let rank_of = |child: Node| {
+        civic_names::rank(name(child))
+            .filter(|_| is_own(child) || super::has_no_namespace_of_its_own(child))
+    };
+    let mut is_present = [false; ELEMENTS.len()];
+    xml::child_elements(address).filter_map(rank_of).for_each(|rank| is_present[rank] = true);
+
     let mut parts: Vec<(usize, Node)> = Vec::new();
+    let (mut extensions, mut early_extensions) = (Vec::new(), 0);
     for child in xml::child_elements(address) {
-        let (ns, rank) =
-            (xml::namespace_of(child), ELEMENTS.iter().position(|&known| known == name(child)));
-        let is_own = ns == own_ns || ns == CIVIC_NS;
-        // A prefix on <civicAddress> alone leaves its parts in the namespace around it.
-        let is_left_behind =
-            !is_own && rank.is_some() && (ns.is_empty() || ns == xml::namespace_of(context.root));
-        misplaced = misplaced.or(is_left_behind.then_some(child));
-        match rank {
-            _ if !is_own && !is_left_behind => {}
+        let place = match rank_of(child) {
             Some(rank) if parts.iter().any(|&(known, _)| known == rank) => {
-                context.report(
-                    &ELEMENT,
-                    tag_span(child),
-                    format!("<{}> is in the address twice", name(child)),
-                    "keep one",
-                );
+                let message = format!("<{}> is in the address twice", name(child));
+                let help = match child.attribute((xml::XML_NS, "lang")) {
+                    Some(_) => "keep one; another language needs a <civicAddress> of its own",
+                    None => "keep one",
+                };
+                context.report(&ELEMENT, tag_span(child), message, help);
+                Place::Nowhere
             }
-            Some(rank) => parts.push((rank, child)),
-            None => {
-                let help = suggestion(name(child))
-                    .map_or("put an extension in a namespace of its own".into(), |meant| {
-                        format!("did you mean <{meant}>?")
-                    });
-                context.report(
-                    &ELEMENT,
-                    tag_span(child),
-                    format!("<{}> is not an element of a civic address", name(child)),
-                    help,
-                );
+            Some(rank) => Place::Rank(rank),
+            None => place_of_stranger(context, child, is_own(child), &mut is_present),
+        };
+        match place {
+            Place::Rank(rank) => {
+                parts.push((rank, child));
+                early_extensions = extensions.len();
             }
+            Place::Extension => extensions.push(child),
+            Place::Nowhere => {}
         }
     }
-    if let Some(element) = misplaced {
+    check_namespaces(context, address, &parts);
+    check_order(context, &parts);
+    for &extension in &extensions[..early_extensions] {
         context.report(
-            &NAMESPACE,
-            tag_span(element),
-            format!("<{}> is not in the civic address namespace", name(element)),
-            format!("write xmlns=\"{CIVIC_NS}\" on <civicAddress>"),
+            &ORDER,
+            tag_span(extension),
+            format!("the extension <{}> stands before a standard part", name(extension)),
+            "extensions come last: move it to the end of the address",
         );
     }
-    check_order(context, &parts);
-    parts
-        .iter()
-        .filter(|(rank, _)| *rank == 0)
-        .for_each(|&(_, country)| check_country(context, country));
+    check_values(context, address, &parts);
+}
+
+/// Reports a child that is not one of RFC 5139's, unless it is a proper extension.
+fn place_of_stranger(
+    context: &mut Context,
+    child: Node,
+    is_own: bool,
+    is_present: &mut [bool],
+) -> Place {
+    let (ns, local) = (xml::namespace_of(child), name(child));
+    let is_registered = EXTENDED.names.contains(&local);
+    let rule = match () {
+        () if is_own || ns.is_empty() => &ELEMENT,
+        () if ns == EXTENDED.ns && !is_registered => &EXTENSION,
+        () if is_registered && super::has_no_namespace_of_its_own(child) => &EXTENSION,
+        () => return Place::Extension,
+    };
+    let meant = civic_names::meant(local);
+    let rank = meant.and_then(|(_, meant)| civic_names::rank(meant));
+    let is_taken = rank.is_some_and(|rank| std::mem::replace(&mut is_present[rank], true));
+    let elsewhere = |home: &Vocabulary| home.ns != if is_own { BASE.ns } else { ns };
+    let help = match meant {
+        Some((_, meant)) if is_taken => {
+            format!(
+                "the address has <{meant}> already: remove it, or put it in a namespace of your own"
+            )
+        }
+        Some((home, meant)) if meant == local => {
+            format!(
+                "<{local}> belongs in {}'s namespace: {}",
+                home.owner,
+                how_to_move_to(child, home.ns)
+            )
+        }
+        Some((home, meant)) if elsewhere(home) => {
+            format!("did you mean <{meant}>, in the namespace {}?", home.ns)
+        }
+        Some((_, meant)) => format!("did you mean <{meant}>?"),
+        None => "put an extension in a namespace of its own".into(),
+    };
+    let message = match ns {
+        _ if rule.code == ELEMENT.code => format!("<{local}> is not an element of a civic address"),
+        _ if is_registered => format!("<{local}> is in LoST's namespace, where it means nothing"),
+        _ => format!("RFC 6848's namespace has no <{local}>"),
+    };
+    context.report(rule, tag_span(child), message, help);
+    match rank {
+        // As it stands it is a proper extension, so its place is no error.
+        _ if rule.code == EXTENSION.code => Place::Extension,
+        Some(_) if is_taken => Place::Nowhere,
+        Some(rank) => Place::Rank(rank),
+        None => Place::Extension,
+    }
+}
+
+fn check_namespaces(context: &mut Context, address: Node, parts: &[(usize, Node)]) {
+    let known = parts.iter().filter(|&&(rank, part)| ELEMENTS[rank] == name(part));
+    let mut all = std::iter::once(address).chain(known.map(|&(_, part)| part));
+    let Some(element) = all.find(|&element| xml::namespace_of(element) != CIVIC_NS) else { return };
+    let help = if tag_span(element).len() == name(element).len() + 1 {
+        format!("write xmlns=\"{CIVIC_NS}\" on <civicAddress>, and no other xmlns on its parts")
+    } else {
+        how_to_move_to(element, CIVIC_NS)
+    };
+    let message = format!("<{}> is not in the civic address namespace", name(element));
+    context.report(&NAMESPACE, tag_span(element), message, help);
+}
+
+fn check_values(context: &mut Context, address: Node, parts: &[(usize, Node)]) {
+    let has_words = |node: &Node| node.is_text() && !node.text().is_none_or(xml::is_blank);
+    if let Some(text) = address.children().find(has_words) {
+        let help = "put it in a part, such as <RD> or <LOC>, or remove it";
+        context.report(
+            &VALUE,
+            text_span(text),
+            "text stands between the parts of the address",
+            help,
+        );
+    }
+    check_language(context, address);
+    for &(rank, part) in parts {
+        let local = ELEMENTS[rank];
+        let takes_language = !matches!(local, "country" | "PLC");
+        for attribute in part.attributes() {
+            let own = Name::of_attribute(&attribute);
+            if takes_language && own.is(xml::XML_NS, "lang") {
+                check_language(context, part);
+            } else if !own.is_xsi() {
+                let message = format!("`{own}` is not allowed on <{local}>");
+                context.report(&VALUE, attribute.range(), message, "remove it");
+            }
+        }
+        if let Some(inner) = part.first_element_child() {
+            let message = format!("<{local}> has an element in it, where only text may be");
+            context.report(&VALUE, tag_span(inner), message, "remove its tags, and keep the text");
+        } else if local == "country" {
+            check_country(context, part);
+        }
+    }
+}
+
+fn check_language(context: &mut Context, element: Node) {
+    let is_wrong =
+        |tag: &str| !tag.is_empty() && !Type::named("language").accepts(tag, Scope::Bare);
+    if let Some(language) = element.attribute_node((xml::XML_NS, "lang"))
+        && is_wrong(language.value())
+    {
+        let message = format!("{} is not a language tag", quoted(language.value()));
+        context.report(&VALUE, language.range(), message, "write one such as en or de-AT");
+    }
 }
 
 /// Blames the fewest parts: those outside a longest run that is in order.
@@ -136,12 +229,10 @@ fn check_order(context: &mut Context, parts: &[(usize, Node)]) {
     }
     let in_order = runs.into_iter().rev().max_by_key(Vec::len).unwrap_or_default();
     for &(rank, part) in parts.iter().filter(|(rank, _)| !in_order.contains(rank)) {
-        let help = in_order
-            .iter()
-            .find(|&&other| other > rank)
-            .map_or("move it after the other parts".into(), |&next| {
-                format!("move it just before <{}>", ELEMENTS[next])
-            });
+        let help = match in_order.iter().find(|&&other| other > rank) {
+            Some(&next) => format!("move it just before <{}>", ELEMENTS[next]),
+            None => format!("move it just after <{}>", ELEMENTS[in_order[in_order.len() - 1]]),
+        };
         context.report(
             &ORDER,
             tag_span(part),
@@ -177,53 +268,6 @@ fn check_country(context: &mut Context, country: Node) {
             text_span(country),
             format!("{} is no country's code", quoted(code)),
             help,
-        );
-    }
-}
-
-pub fn check_validation(context: &mut Context, validation: Node) {
-    let mut seen = rustc_hash::FxHashMap::default();
-    let mut unqualified = None;
-    for list in
-        ["valid", "invalid", "unchecked"].into_iter().flat_map(|list| children(validation, list))
-    {
-        for token in xml::tokens(&xml::text_of(list)) {
-            let (prefix, local) = token.split_once(':').unwrap_or(("", token));
-            let Some(ns) =
-                xml::in_scope(list, prefix).filter(|&ns| ns == CIVIC_NS || prefix.is_empty())
-            else {
-                continue;
-            };
-            unqualified = unqualified.or((ns != CIVIC_NS).then_some(list));
-            if !ELEMENTS.contains(&local) {
-                let help = suggestion(local)
-                    .map_or("give an extension's name with its prefix".into(), |meant| {
-                        format!("did you mean {meant}?")
-                    });
-                context.report(
-                    &UNKNOWN_NAME,
-                    text_span(list),
-                    format!("{} is not an element of a civic address", quoted(local)),
-                    help,
-                );
-            } else if let Some(other) =
-                seen.insert(local.to_owned(), name(list)).filter(|&other| other != name(list))
-            {
-                context.report(
-                    &UNKNOWN_NAME,
-                    text_span(list),
-                    format!("{local} is in both <{other}> and <{}>", name(list)),
-                    "list it once",
-                );
-            }
-        }
-    }
-    if let Some(list) = unqualified {
-        context.report(
-            &UNQUALIFIED_NAME,
-            text_span(list),
-            "these names are not in the civic address namespace",
-            format!("erratum 2511 writes them as ca:A1, with xmlns:ca=\"{CIVIC_NS}\""),
         );
     }
 }

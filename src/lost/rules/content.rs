@@ -1,5 +1,6 @@
 //! What a location or a boundary holds, against a baseline profile.
 
+use super::civic_names::CIVIC_NS;
 use super::shape::{self, SHAPES, Shape};
 use super::{Context, civic, gml, name};
 use crate::diagnostic::{rules, tag_span};
@@ -85,7 +86,7 @@ fn is_related(&(element, member): &(Node, Member)) -> bool {
 /// The baseline whose names, namespaces and reference systems the content has.
 pub fn conforms_to(holder: Node) -> Option<Baseline> {
     let is_exact = |&(element, member): &(Node, Member)| match member {
-        Member::Address => xml::namespace_of(element) == civic::CIVIC_NS,
+        Member::Address => xml::namespace_of(element) == CIVIC_NS,
         Member::Shape(shape) => shape.is_exactly(element),
     };
     namesakes(holder).find(is_exact).map(|(_, member)| member.baseline())

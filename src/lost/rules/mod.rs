@@ -2,6 +2,7 @@
 
 mod boxes;
 mod civic;
+mod civic_names;
 mod content;
 mod coordinates;
 mod exchange;
@@ -15,6 +16,7 @@ mod reference_system;
 mod ring;
 mod shape;
 mod transport;
+mod validation;
 
 use std::ops::Range;
 
@@ -53,6 +55,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         ring::RULES,
         polygon::RULES,
         civic::RULES,
+        validation::RULES,
         planned_change::RULES,
         transport::RULES,
         exchange::RULES,
@@ -81,7 +84,7 @@ pub fn explains_schema_fault(rule: &Rule) -> bool {
 
 /// The element names of the vocabularies that LoST carries.
 pub fn foreign_names<'a>() -> Vec<&'a str> {
-    shape::names().chain(civic::ELEMENTS).chain(["civicAddress"]).collect()
+    shape::names().chain(civic_names::ELEMENTS).chain(["civicAddress"]).collect()
 }
 
 pub fn disagreement(span: Range<usize>, xsd_objection: Option<Remark>) -> Remark {
@@ -165,7 +168,7 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
     match name(element) {
         "findService" | "listServicesByLocation" => location::check_locations(context, element),
         "getServiceBoundaryResponse" | "mapping" => location::check_boundaries(context, element),
-        "locationValidation" => civic::check_validation(context, element),
+        "locationValidation" => validation::check(context, element),
         "errors" | "warnings" if element.first_element_child().is_none() => {
             context.report(
                 &NO_EXCEPTION,
