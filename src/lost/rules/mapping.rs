@@ -1,4 +1,4 @@
-//! Mappings and services.
+//! Mappings, and the service that a request names.
 
 use super::{Context, attribute, children, name};
 use crate::datatype::{Clock, Moment, Primitive, Scope, Type};
@@ -22,8 +22,6 @@ rules! {
     NO_SERVICE: Warning, "request-service", "RFC 5222, section 8.3.2",
         "<findService> says in <service> which service is wanted. The schemas let it be absent, \
          but then a server has nothing to look up.";
-    SERVICE_URN: Warning, "service-urn", "RFC 5222, sections 5.4, 8.3.2 and 11",
-        "Services are named by URNs, such as urn:service:sos.police.";
 }
 
 pub fn check(context: &mut Context, element: Node) {
@@ -31,24 +29,6 @@ pub fn check(context: &mut Context, element: Node) {
         "mapping" => check_mapping(context, element),
         "findService" if !has_service(element) => {
             context.report(&NO_SERVICE, tag_span(element), "<findService> names no service", "add <service>urn:service:sos</service>, or the service wanted, after the locations");
-        }
-        "service" | "serviceList" => {
-            let text = xml::text_of(element);
-            let is_urn = |service: &&str| {
-                service.get(..4).is_some_and(|scheme| scheme.eq_ignore_ascii_case("urn:"))
-            };
-            if let Some(other) =
-                xml::tokens(&text)
-                    .find(|service| !is_urn(service))
-                    .or((name(element) == "service" && xml::is_blank(&text)).then_some(""))
-            {
-                context.report(
-                    &SERVICE_URN,
-                    text_span(element),
-                    format!("{} is not a service URN", quoted(other)),
-                    "write a URN such as urn:service:sos",
-                );
-            }
         }
         _ => {}
     }

@@ -14,6 +14,7 @@ mod planned_change;
 mod polygon;
 mod reference_system;
 mod ring;
+mod service;
 mod shape;
 mod transport;
 mod validation;
@@ -46,6 +47,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         diagnostic::RULES,
         RULES,
         mapping::RULES,
+        service::RULES,
         location::RULES,
         content::RULES,
         gml::RULES,
@@ -168,6 +170,7 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
     match name(element) {
         "findService" | "listServicesByLocation" => location::check_locations(context, element),
         "getServiceBoundaryResponse" | "mapping" => location::check_boundaries(context, element),
+        "service" | "serviceList" => service::check(context, element),
         "locationValidation" => validation::check(context, element),
         "errors" | "warnings" if element.first_element_child().is_none() => {
             context.report(
