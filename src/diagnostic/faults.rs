@@ -21,15 +21,38 @@ fn elements(classes: &[NameClass]) -> String {
     words::or(names)
 }
 
-fn attributes(classes: &[NameClass]) -> Vec<String> {
-    classes
-        .iter()
-        .map(
-            |class| {
-                if class.is_wildcard() { "foreign attributes".into() } else { format!("`{class}`") }
-            },
-        )
-        .collect()
+/// An attribute's name as it must be written on `element`, and the declaration that this needs.
+fn written(name: &Name, element: Node) -> (String, String) {
+    if name.ns.is_empty() {
+        return (format!("`{}`", name.local), String::new());
+    }
+    let (prefix, declaration) = prefix_for(element, &name.ns, name.prefix());
+    let declaration = declaration.map(|needed| format!(", with {needed}"));
+    (format!("`{prefix}:{}`", name.local), declaration.unwrap_or_default())
+}
+
+fn attributes(classes: &[NameClass], element: Node) -> Vec<String> {
+    let one = |class: &NameClass| match class.single() {
+        Some(name) => written(name, element).0,
+        None if class.is_wildcard() => "foreign attributes".into(),
+        None => format!("`{class}`"),
+    };
+    classes.iter().map(one).collect()
+}
+
+/// Names the namespace of elements that a reader would otherwise put in that of their parent.
+fn foreign_namespace(classes: &[NameClass], parent: Node) -> String {
+    let mut namespaces = classes.iter().flat_map(NameClass::listed).map(|name| &*name.ns);
+    match namespaces.next() {
+        Some(ns) if ns != xml::namespace_of(parent) && namespaces.all(|other| other == ns) => {
+            format!(", in {}", namespace(ns))
+        }
+        _ => String::new(),
+    }
+}
+
+fn namespace(ns: &str) -> String {
+    if ns.is_empty() { "no namespace".into() } else { format!("the namespace {}", quoted(ns)) }
 }
 
 pub fn of_fault(fault: &Fault) -> Remark {
@@ -55,7 +78,7 @@ pub fn of_fault(fault: &Fault) -> Remark {
             format!("{this} is not allowed on {element}"),
             format!(
                 "remove it: {element} takes only {}",
-                words::list(attributes(allowed), "and", 12)
+                words::list(attributes(allowed, *node), "and", 12)
             ),
         ),
         Problem::ConflictingAttribute => ATTRIBUTE.at(
@@ -64,9 +87,12 @@ pub fn of_fault(fault: &Fault) -> Remark {
             "remove it, or the one that it conflicts with",
         ),
         Problem::MissingAttribute { one_of, beside } => {
-            let wanted = words::or(attributes(one_of));
-            let help = beside.as_ref().map_or(format!("add {wanted}"), |other| {
-                format!("add {wanted}, or remove `{other}`: they go together")
+            let wanted = words::or(attributes(one_of, *node));
+            let declarations: std::collections::BTreeSet<String> =
+                one_of.iter().filter_map(|class| Some(written(class.single()?, *node).1)).collect();
+            let add = format!("add {wanted}{}", String::from_iter(declarations));
+            let help = beside.as_ref().map_or(add.clone(), |other| {
+                format!("{add}, or remove `{other}`: they go together")
             });
             ATTRIBUTE.at(span, format!("{element} lacks the attribute {wanted}"), help)
         }
@@ -111,7 +137,7 @@ pub fn of_fault(fault: &Fault) -> Remark {
             ELEMENT.at(
                 span,
                 format!("{element} lacks {}", elements(one_of)),
-                format!("add it {place}"),
+                format!("add it {place}{}", foreign_namespace(one_of, *node)),
             )
         }
         Problem::UnexpectedText => VALUE.at(
@@ -149,21 +175,16 @@ pub fn of_fault(fault: &Fault) -> Remark {
 
 fn misnamed(fault: &Fault, meant: &Name, this: &str, span: Range<usize>) -> Remark {
     let found = fault.attribute.clone().unwrap_or_else(|| Name::of(fault.node));
-    let right =
-        if fault.attribute.is_some() { format!("`{meant}`") } else { format!("<{}>", meant.local) };
-    let namespace = |ns: &str| {
-        if ns.is_empty() { "no namespace".into() } else { format!("the namespace {}", quoted(ns)) }
+    let (right, place) = match fault.attribute {
+        Some(_) => written(meant, fault.node),
+        None if found.ns == meant.ns => (format!("<{}>", meant.local), String::new()),
+        None => (format!("<{}>", meant.local), format!(", in {}", namespace(&meant.ns))),
     };
     if found.local != meant.local {
         let reason = if found.local.eq_ignore_ascii_case(&meant.local) {
             " Names are case-sensitive"
         } else {
             ""
-        };
-        let place = if found.ns == meant.ns {
-            String::new()
-        } else {
-            format!(", in {}", namespace(&meant.ns))
         };
         return NAME.at(
             span,
@@ -173,8 +194,11 @@ fn misnamed(fault: &Fault, meant: &Name, this: &str, span: Range<usize>) -> Rema
     }
     let help = match fault.attribute {
         Some(_) if meant.ns.is_empty() => "write it without a prefix".into(),
-        Some(_) => format!("write it as {right}, in {}", namespace(&meant.ns)),
-        None => format!("declare its namespace as xmlns=\"{}\"", meant.ns),
+        Some(_) if found.ns.is_empty() => format!(
+            "it needs a prefix, since a default namespace does not apply to attributes: write it as {right}{place}"
+        ),
+        Some(_) => format!("write it as {right}{place}"),
+        None => how_to_move_to(fault.node, &meant.ns),
     };
     NAME.at(span, format!("{this} is in {}, which is wrong here", namespace(&found.ns)), help)
 }

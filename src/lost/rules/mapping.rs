@@ -82,7 +82,7 @@ fn check_mapping(context: &mut Context, mapping: Node) {
             &NO_URI,
             tag_span(mapping),
             "<mapping> has no <uri>",
-            "add the URL at which the service is reached",
+            "add a <uri> with the service's URL, after <service> and any boundary",
         );
     }
     let mut schemes = rustc_hash::FxHashSet::default();

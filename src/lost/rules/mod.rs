@@ -190,7 +190,13 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
                 &UNLISTED_WARNING,
                 tag_span(element),
                 message,
-                "leave it out, and omit <locationValidation>",
+                match element.parent().filter(|&parent| xml::child_elements(parent).nth(1).is_none()) {
+                    Some(parent) if name(parent) == "warnings" => {
+                        "remove the <warnings> around it; a response with no <locationValidation> says the same"
+                    }
+                    Some(_) => "answer with the mappings and no <locationValidation>, or name another cause",
+                    None => "remove it; a response with no <locationValidation> says the same",
+                },
             );
         }
         _ => {}

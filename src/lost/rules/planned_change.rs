@@ -112,6 +112,27 @@ pub fn check(context: &mut Context, parent: Node) {
     }
 }
 
+/// The schema's own remark on an element in LoST's namespace gives way to ours, so this says where
+/// it must go to stand at the extension point, which is last but for <locationUsed>.
+fn and_move(element: Node, parent: Node) -> String {
+    let ns = xml::namespace_of(parent);
+    if xml::namespace_of(element) != ns {
+        return String::new();
+    }
+    let own = || xml::child_elements(parent).filter(|&child| xml::namespace_of(child) == ns);
+    let last_before = own()
+        .filter(|&child| child > element && !["locationUsed", name(element)].contains(&name(child)))
+        .last()
+        .map(name);
+    match last_before {
+        Some(last) => format!(", and move it just after <{last}>"),
+        None if own().any(|child| child < element && name(child) == "locationUsed") => {
+            ", and move it just before <locationUsed>".into()
+        }
+        None => String::new(),
+    }
+}
+
 fn check_element(
     context: &mut Context,
     element: Node,
@@ -129,17 +150,22 @@ fn check_element(
         } else {
             format!("the namespace {}", quoted(ns))
         };
+        let is_at_home = !is_repeated && parents.contains(&name(parent));
+        let place = if is_at_home { and_move(element, parent) } else { String::new() };
         context.report(
             &NAMESPACE,
             tag_span(element),
             format!("<{local}> is in {found}, not the extension's"),
-            format!("write <{local} xmlns=\"{EXTENSION_NS}\">"),
+            format!("write <{local} xmlns=\"{EXTENSION_NS}\">{}", place),
         );
     }
     if !parents.contains(&name(parent)) {
         let help = format!(
-            "move it into {}",
-            words::or(parents.iter().map(|parent| format!("<{parent}>")))
+            "move it {}",
+            words::or(parents.iter().map(|&parent| match parent {
+                "findServiceResponse" => format!("just after the <path> of <{parent}>"),
+                _ => format!("to the end of <{parent}>"),
+            }))
         );
         context.report(
             &PLACE,
