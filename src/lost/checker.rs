@@ -2,10 +2,11 @@
 
 use super::errata::Selection;
 use super::poll::PollChecker;
+use super::rules::published::{self, Extension};
 use super::rules::{self, Context};
 use super::{FAILURES, LOST_NS, bundle, message_names};
 use crate::diagnostic::{self, Remark, Severity};
-use crate::grammar::{TooComplex, Validator};
+use crate::grammar::{Fault, TooComplex, Validator};
 use crate::input::{Message, Provenance};
 use crate::schema::{Language, Schema};
 use crate::validate::{Assessment, Checker, Verdicts, in_message, parse_body};
@@ -52,13 +53,37 @@ impl<'a> LostChecker<'a> {
             || !self.allowed.iter().any(|code| code == remark.rule.code)
     }
 
+    /// Why the RELAX NG rejects `root`.
+    fn schema_faults(&mut self, root: Node) -> Vec<Remark> {
+        let word = |fault: &Fault| {
+            let mut remark = diagnostic::of_fault(fault);
+            if let Some(document) = published::document_of(fault) {
+                remark.message += &format!("; its namespace is that of {document}");
+            }
+            remark
+        };
+        let mut departures = published::departures(root);
+        departures.retain(|departure| self.is_on(&departure.remark));
+        let rest =
+            (!departures.is_empty()).then(|| published::without(root, &departures)).flatten();
+        let Some(rest) = rest.as_deref().and_then(|rest| xml::parse(rest).ok()) else {
+            return self.relax_ng.diagnose(root).iter().map(word).collect();
+        };
+        let mut remarks = Vec::from_iter(departures.into_iter().map(|departure| departure.remark));
+        if self.relax_ng.accepts(rest.root_element()) != Ok(true) {
+            remarks.extend(self.relax_ng.diagnose(rest.root_element()).iter().map(word));
+        }
+        remarks
+    }
+
+    /// `transport` has the remarks on how the message is carried.
     fn assess_xml(
         &mut self,
         message: &Message,
         root: Node,
         request: Option<&Message>,
+        transport: &mut Vec<Remark>,
     ) -> Result<Assessment, TooComplex> {
-        let (rng, xsd) = (self.relax_ng.accepts(root)?, self.xsd.accepts(root)?);
         let request = request.and_then(|request| parse_body(request).ok());
         let mut context = Context {
             root,
@@ -68,6 +93,15 @@ impl<'a> LostChecker<'a> {
         };
         rules::check_body(&mut context);
         let mut remarks = context.remarks;
+        if let Some(extension) = Extension::of_exchange(root, context.request, message) {
+            extension.adapt_transport(transport, message);
+            remarks.push(extension.name_message(root));
+        }
+        if Extension::of_message(root).is_some() {
+            let remarks = in_message(remarks, message).collect();
+            return Ok(Assessment { remarks, ..Assessment::default() });
+        }
+        let (rng, xsd) = (self.relax_ng.accepts(root)?, self.xsd.accepts(root)?);
         remarks.retain(|remark| self.is_on(remark));
         if !rng {
             // A rule that speaks of the same tag says more than the schema can.
@@ -76,13 +110,8 @@ impl<'a> LostChecker<'a> {
                     remark.span == fault.span && rules::explains_schema_fault(remark.rule)
                 })
             };
-            let faults: Vec<Remark> = self
-                .relax_ng
-                .diagnose(root)
-                .iter()
-                .map(diagnostic::of_fault)
-                .filter(|fault| !is_explained(fault))
-                .collect();
+            let mut faults = self.schema_faults(root);
+            faults.retain(|fault| !is_explained(fault));
             remarks.splice(0..0, faults);
         }
         if rng != xsd {
@@ -136,8 +165,9 @@ impl Checker for LostChecker<'_> {
                 let root = tree.as_ref().ok().map(|tree| tree.root_element());
                 (is_claimed || root.map_or_else(|| looks_like_lost(message.body()), is_lost))
                     .then_some(())?;
-                let transport = rules::check_transport(message, root);
-                let judged = root.map(|root| self.assess_xml(message, root, request));
+                let mut transport = rules::check_transport(message, root);
+                let judged =
+                    root.map(|root| self.assess_xml(message, root, request, &mut transport));
                 let mut assessment = match judged {
                     Some(judged) => judged.unwrap_or_else(|too_complex| {
                         Assessment::refusing(Refusal::Unreadable, 0, too_complex.to_string(), "")
@@ -170,6 +200,7 @@ fn is_lost(root: Node) -> bool {
         || ns.contains("lost")
         || (ns.is_empty() && root.has_attribute("source"));
     ns == LOST_NS
+        || Extension::of_message(root).is_some()
         || (is_distinctive && message_names().any(|name| name.eq_ignore_ascii_case(local)))
 }
 

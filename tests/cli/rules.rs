@@ -2,6 +2,7 @@
 
 mod addresses;
 mod help;
+mod published;
 mod services;
 mod shapes;
 
@@ -31,6 +32,16 @@ fn response(more: &str) -> String {
         "<findServiceResponse {LOST}><mapping expires='NO-CACHE' lastUpdated='2026-01-01T00:00:00Z' \
          source='a.example' sourceId='m'><service>urn:service:sos</service><uri>sip:a@a.example</uri>\
          </mapping>{more}<path><via source='a.example'/></path></findServiceResponse>"
+    )
+}
+
+fn exchange(media_type: &str, request: &str, response: &str) -> String {
+    let body = |body: &str| {
+        format!("Content-Type: {media_type}\r\nContent-Length: {}\r\n\r\n{body}", body.len())
+    };
+    let (request, response) = (body(request), body(response));
+    format!(
+        "POST /lost HTTP/1.1\r\nCache-Control: no-cache\r\n{request}HTTP/1.1 200 OK\r\n{response}"
     )
 }
 

@@ -12,6 +12,7 @@ mod mapping;
 mod plane;
 mod planned_change;
 mod polygon;
+pub mod published;
 mod reference_system;
 mod ring;
 mod service;
@@ -59,6 +60,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         civic::RULES,
         validation::RULES,
         planned_change::RULES,
+        published::RULES,
         transport::RULES,
         exchange::RULES,
         super::poll::RULES,
@@ -161,6 +163,9 @@ pub fn has_zone(time: &str) -> bool {
 pub fn check_body(context: &mut Context) {
     if super::message_names().any(|known| known.eq_ignore_ascii_case(name(context.root))) {
         visit(context, context.root);
+        exchange::check(context);
+    } else if published::Extension::of_message(context.root).is_some() {
+        // It may stand where the answer to one of LoST's own requests was due.
         exchange::check(context);
     }
 }
