@@ -141,3 +141,25 @@ fn every_code_is_explained_and_in_the_manual() {
     }
     assert!(folder.run("explain polygon-rign").stderr.contains("did you mean polygon-ring?"));
 }
+
+#[test]
+fn a_poll_answered_in_xml_is_not_blamed() {
+    let answer = |path, label, body| {
+        format!(
+            "GET /LoST/v1/{path} HTTP/1.1\r\n\r\nHTTP/1.1 200 OK\r\nContent-Type: {label}\r\n\r\n{body}"
+        )
+    };
+    let (list, note) =
+        ("<PlannedChangeIdList><id>a</id></PlannedChangeIdList>", "poll-media-type-conflict");
+    for (input, codes) in [
+        (answer("PlannedChangePoll", "application/xml", list), note),
+        (answer("Versions", "text/xml; charset=utf-8", "<?xml version='1.0'?><versions/>"), note),
+        (answer("GetChangeSet?changeSetId=a", "application/xml", "<ChangeSet/>"), note),
+        (list.into(), note),
+        (answer("PlannedChangePoll", "application/xml", "<list>"), "malformed"),
+        (answer("PlannedChangePoll", "application/json", list), "malformed"),
+        (answer("PlannedChangePoll", "text/html", "<html/>"), "malformed"),
+    ] {
+        assert_codes(&input, codes);
+    }
+}

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::endpoint::{CHANGE_SET_MEMBERS, Endpoint};
 use super::json::{parse, span_of};
+use super::xml_body;
 use crate::audit::Description;
 use crate::datatype::{Scope, Type};
 use crate::diagnostic::{Remark, rules};
@@ -31,7 +32,8 @@ rules! {
          one flat list. Both are accepted, but a peer may have implemented the other.";
     MEDIA_TYPE_CONFLICT: Note, "poll-media-type-conflict", "draft -18, sections 1 and 8",
         "The text defines a JSON interface, and the OpenAPI description declares application/xml. \
-         Both labels are accepted on a JSON body.";
+         Both labels are accepted on a JSON body. An XML body is not checked, since the draft \
+         defines no XML form.";
     MEDIA_TYPE: Warning, "poll-media-type", "draft -18, sections 1 and 8",
         "A poll response is labelled neither as JSON nor as the description's application/xml.";
     PARAMETER: Note, "poll-parameter", "draft -18, sections 3 and 8",
@@ -76,6 +78,9 @@ impl PollChecker {
             message.head,
             None | Some(Head { start: StartLine::Response { status: 200..300 }, .. })
         );
+        if is_success && (asked.is_some() || insists) && xml_body::is_xml(message) {
+            return xml_body::assess(message, asked.is_some(), &MEDIA_TYPE_CONFLICT);
+        }
         (is_success && (asked.is_some() || text.trim_start().starts_with(['{', '['])))
             .then_some(())?;
         let is_ours = insists

@@ -4,6 +4,7 @@ mod description;
 mod endpoint;
 mod json;
 mod messages;
+mod xml_body;
 
 pub use description::audit;
 pub use messages::{PollChecker, RULES};
