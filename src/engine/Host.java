@@ -1,7 +1,8 @@
 // Serves Xerces, and Jing if JingJudge.java is appended, over standard input and output.
-// A request is a line of words, followed by texts that each have their length in bytes on a line.
+// docs/engines.md describes the protocol.
 import java.io.*;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.*;
 import java.util.*;
 import javax.xml.XMLConstants;
 import javax.xml.parsers.SAXParserFactory;
@@ -15,6 +16,13 @@ import org.xml.sax.helpers.DefaultHandler;
 public class Host {
     static final String BASE = "lostcheck:/";
     static final DataInputStream IN = new DataInputStream(new BufferedInputStream(System.in));
+    static final PrintStream OUT = new PrintStream(new BufferedOutputStream(new FileOutputStream(FileDescriptor.out)), true, StandardCharsets.UTF_8);
+
+    /** JDK 24 lowered these. lostcheck has limits of its own on all that it sends. */
+    static final String[] LIMITS = {
+        "elementAttributeLimit", "entityExpansionLimit", "entityReplacementLimit", "maxElementDepth", "maxGeneralEntitySizeLimit",
+        "maxParameterEntitySizeLimit", "maxXMLNameLimit", "totalEntitySizeLimit",
+    };
 
     static final ErrorHandler STOP_AT_FIRST = new DefaultHandler() {
         @Override public void error(SAXParseException error) throws SAXException { throw error; }
@@ -32,49 +40,55 @@ public class Host {
     public static void main(String[] arguments) throws Exception {
         ProcessHandle.current().parent().ifPresent(parent -> parent.onExit().thenRun(() -> Runtime.getRuntime().halt(1)));
         Locale.setDefault(Locale.ROOT);
-        Map<String, Loader> loaders = new HashMap<>(Map.of("xerces", Host::xerces));
-        String jing = "";
+        for (String limit : LIMITS) System.setProperty("jdk.xml." + limit, String.valueOf(Integer.MAX_VALUE));
+        System.setProperty("jdk.xml.maxOccurLimit", "0");
+        System.setProperty("jdk.xml.dtd.support", "allow");
+        Map<String, Loader> loaders = new HashMap<>(Map.of("xsd", Host::xerces));
+        OUT.println("reads xsd JDK " + Runtime.version().feature());
         try {
-            Object loader = Class.forName("JingJudge").getDeclaredConstructor().newInstance();
-            loaders.put("jing", (Loader) loader);
-            jing = loader.toString();
+            Loader jing = (Loader) Class.forName("JingJudge").getDeclaredConstructor().newInstance();
+            for (String syntax : List.of("rng", "rnc")) {
+                loaders.put(syntax, jing);
+                OUT.println("reads " + syntax + " " + jing);
+            }
         } catch (ClassNotFoundException absent) {
             // The caller knows that it appended nothing.
         }
-        System.out.println("ready JDK " + Runtime.version().feature() + "\t" + jing);
-        List<Judge> judges = new ArrayList<>();
+        OUT.println("ready 1");
+        Map<String, Judge> judges = new HashMap<>();
         for (String request; (request = line()) != null; ) {
-            String[] words = request.split(" ");
-            int count = Integer.parseInt(words[2]);
-            System.out.println(words[0].equals("load") ? load(loaders.get(words[1]), count, judges) : judge(judges.get(Integer.parseInt(words[1])), count));
-        }
-    }
-
-    static String load(Loader loader, int count, List<Judge> judges) throws IOException {
-        Map<String, byte[]> files = new LinkedHashMap<>();
-        for (int index = 0; index < count; index++) files.put(line(), text());
-        try {
-            judges.add(loader.load(files.keySet().iterator().next(), files));
-            return "ok " + (judges.size() - 1);
-        } catch (Exception | StackOverflowError | OutOfMemoryError error) {
-            return "error " + String.valueOf(error.getMessage() == null ? error : error.getMessage()).replaceAll("\\s+", " ");
-        }
-    }
-
-    static String judge(Judge judge, int count) throws IOException {
-        StringBuilder verdicts = new StringBuilder("ok ");
-        for (int index = 0; index < count; index++) {
-            InputSource document = new InputSource(new StringReader(new String(text(), StandardCharsets.UTF_8)));
-            try {
-                judge.validate(document);
-                verdicts.append('1');
-            } catch (SAXException invalid) {
-                verdicts.append('0');
-            } catch (Exception | StackOverflowError | OutOfMemoryError failure) {
-                verdicts.append('?');
+            String[] words = request.split(" ", 4);
+            if (words[0].equals("load")) {
+                OUT.println(load(words[1], loaders.get(words[2]), words[3], judges));
+            } else {
+                OUT.println(judge(judges.get(words[2]), IN.readNBytes(Integer.parseInt(words[3]))) + " " + words[1]);
             }
         }
-        return verdicts.toString();
+    }
+
+    /** The files beside the main one are the whole schema, and nothing else is ever read. */
+    static String load(String number, Loader loader, String path, Map<String, Judge> judges) {
+        try (DirectoryStream<Path> folder = Files.newDirectoryStream(Path.of(path).getParent())) {
+            Map<String, byte[]> files = new HashMap<>();
+            for (Path file : folder) files.put(file.getFileName().toString(), Files.readAllBytes(file));
+            judges.put(number, loader.load(Path.of(path).getFileName().toString(), files));
+            return "loaded " + number;
+        } catch (Exception | StackOverflowError | OutOfMemoryError | LinkageError error) {
+            boolean speaks = error instanceof SAXException && error.getMessage() != null;
+            return "refused " + number + " " + (speaks ? error.getMessage() : error.toString()).replaceAll("\\s+", " ");
+        }
+    }
+
+    static String judge(Judge judge, byte[] document) {
+        try {
+            judge.validate(new InputSource(new StringReader(new String(document, StandardCharsets.UTF_8))));
+            return "valid";
+        } catch (SAXException invalid) {
+            // The JDK's own limits have codes of this form, and say nothing of the document.
+            return String.valueOf(invalid.getMessage()).startsWith("JAXP") ? "unknown" : "invalid";
+        } catch (Exception | StackOverflowError | OutOfMemoryError failure) {
+            return "unknown";
+        }
     }
 
     static Judge xerces(String main, Map<String, byte[]> files) throws Exception {
@@ -123,14 +137,10 @@ public class Host {
     }
 
     static String line() throws IOException {
-        StringBuilder line = new StringBuilder();
-        for (int next; (next = IN.read()) != '\n'; line.append((char) next)) {
+        ByteArrayOutputStream line = new ByteArrayOutputStream();
+        for (int next; (next = IN.read()) != '\n'; line.write(next)) {
             if (next < 0) return null;
         }
-        return line.toString();
-    }
-
-    static byte[] text() throws IOException {
-        return IN.readNBytes(Integer.parseInt(line()));
+        return line.toString(StandardCharsets.UTF_8);
     }
 }

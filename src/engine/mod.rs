@@ -1,11 +1,17 @@
 //! The validators: ours, and the ones that others wrote and that confirm what ours says.
 
+mod ballot;
+mod counts;
+mod guest;
 mod java;
 #[cfg(feature = "libxml")]
 #[allow(unsafe_code)]
 mod libxml2;
 mod own;
 mod panel;
+mod process;
+mod program;
+mod protocol;
 mod quirks;
 
 use std::sync::Arc;
@@ -13,8 +19,10 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+pub use ballot::{Ballot, Standing};
+pub use guest::EngineCommand;
 pub use own::{own_verdicts, verdicts_under_xsd_1_1};
-pub use panel::{Ballot, Jury, Panel, Standing, Status};
+pub use panel::{Jury, Panel, Status};
 pub use quirks::Topic;
 
 use crate::schema::{Language, Schema};
@@ -26,17 +34,20 @@ fn patience() -> Duration {
     Duration::from_secs(seconds.unwrap_or(20))
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, clap::ValueEnum)]
 pub enum EngineName {
     #[value(alias = "native", alias = "builtin")]
     Lostcheck,
     Libxml2,
     Xerces,
     Jing,
+    /// A user's own validator.
+    #[value(skip)]
+    Guest(&'static str),
 }
 
 impl EngineName {
+    /// The built-in engines.
     pub const ALL: [Self; 4] = [Self::Lostcheck, Self::Libxml2, Self::Xerces, Self::Jing];
 
     pub fn reads(self, language: Language) -> bool {
@@ -44,13 +55,29 @@ impl EngineName {
     }
 
     pub fn id(self) -> &'static str {
-        ["lostcheck", "libxml2", "xerces", "jing"][self as usize]
+        match self {
+            Self::Lostcheck => "lostcheck",
+            Self::Libxml2 => "libxml2",
+            Self::Xerces => "xerces",
+            Self::Jing => "jing",
+            Self::Guest(name) => name,
+        }
+    }
+}
+
+impl Serialize for EngineName {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.id())
     }
 }
 
 impl std::fmt::Display for EngineName {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(["lostcheck", "libxml2", "Xerces", "Jing"][*self as usize])
+        f.write_str(match self {
+            Self::Xerces => "Xerces",
+            Self::Jing => "Jing",
+            other => other.id(),
+        })
     }
 }
 
@@ -60,6 +87,11 @@ pub type Verdict = Option<bool>;
 trait Engine: Send + Sync {
     /// Its version, or else why it cannot run and how to get it.
     fn version(&self) -> Result<String, String>;
+
+    /// False if `schema` is in a language that is none of this engine's business.
+    fn reads(&self, _schema: &Schema) -> bool {
+        true
+    }
 
     fn load(&self, schema: &Arc<Schema>) -> Result<Box<dyn Judge>, String>;
 }

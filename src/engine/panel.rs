@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Engine, EngineName, Judge, Verdict, java, own};
+use super::ballot::MOST_GUESTS;
+use super::guest::Guest;
+use super::{Ballot, Engine, EngineCommand, EngineName, Judge, Verdict, java, own};
 use crate::schema::Schema;
 
 /// What became of one engine in a run.
@@ -21,6 +23,7 @@ pub struct Status {
 
 pub struct Panel {
     engines: Vec<(EngineName, Box<dyn Engine>)>,
+    guests: &'static [EngineName],
     problems: Mutex<BTreeMap<EngineName, Vec<String>>>,
 }
 
@@ -38,13 +41,35 @@ impl Panel {
                 EngineName::Libxml2 => Box::new(super::libxml2::Libxml2),
                 #[cfg(not(feature = "libxml"))]
                 EngineName::Libxml2 => Box::new(NotBuiltIn),
-                EngineName::Xerces | EngineName::Jing => Box::new(java::JavaEngine {
-                    name,
-                    machine: machine.get_or_insert_with(java::Machine::start).clone(),
-                }),
+                _ => Box::new(
+                    machine.get_or_insert_with(|| java::Machine::start(wanted)).engine(name),
+                ),
             }
         };
-        Self { engines: names.clone().zip(names.map(engine)).collect(), problems: Mutex::default() }
+        let engines = names.clone().zip(names.map(engine)).collect();
+        Self { engines, guests: &[], problems: Mutex::default() }
+    }
+
+    /// Starts a user's own validators too.
+    pub fn with_guests(mut self, commands: &[EngineCommand]) -> Result<Self, String> {
+        if commands.len() > MOST_GUESTS {
+            return Err(format!(
+                "--engine-command is given more than the limit of {MOST_GUESTS} times"
+            ));
+        }
+        let guests: Vec<_> =
+            commands.iter().map(|command| EngineName::Guest(command.name)).collect();
+        for (&name, command) in guests.iter().zip(commands) {
+            if self.engines.iter().any(|(known, _)| *known == name) {
+                return Err(format!("--engine-command names {name} twice"));
+            }
+            self.engines.push((name, Box::new(Guest::start(command))));
+        }
+        Ok(Self { guests: guests.leak(), ..self })
+    }
+
+    pub fn guests(&self) -> &'static [EngineName] {
+        self.guests
     }
 
     fn note(&self, engine: EngineName, problem: String) {
@@ -80,6 +105,7 @@ impl Panel {
         let language = schema.language;
         self.engines
             .par_iter()
+            .filter(|(name, _)| !self.guests.contains(name))
             .filter(move |(name, engine)| name.reads(language) && engine.version().is_ok())
     }
 
@@ -89,10 +115,25 @@ impl Panel {
         outside.map(|(name, engine)| (*name, engine.load(schema).err())).collect()
     }
 
-    /// The engines that can read `schema`, with it loaded.
+    /// The built-in engines that can read `schema`, with it loaded.
     pub fn jury(&self, schema: &Arc<Schema>) -> Jury<'_> {
+        self.seat(schema, self.able_to_read(schema))
+    }
+
+    /// Likewise for a user's own validators, which sit apart so that they can sway nothing.
+    pub fn guest_jury(&self, schema: &Arc<Schema>) -> Jury<'_> {
+        let guests = self.engines.par_iter().filter(|(name, _)| self.guests.contains(name));
+        self.seat(schema, guests.filter(|(_, engine)| engine.reads(schema)))
+    }
+
+    fn seat<'p>(
+        &'p self,
+        schema: &Arc<Schema>,
+        engines: impl ParallelIterator<Item = &'p (EngineName, Box<dyn Engine>)>,
+    ) -> Jury<'p> {
         let load = |(name, engine): &(EngineName, Box<dyn Engine>)| {
-            let is_too_new = schema.needs_xsd_1_1() && *name != EngineName::Lostcheck;
+            let is_too_new =
+                schema.needs_xsd_1_1() && matches!(name, EngineName::Libxml2 | EngineName::Xerces);
             let loaded =
                 if is_too_new { Err("it uses XSD 1.1".into()) } else { engine.load(schema) };
             loaded
@@ -102,11 +143,7 @@ impl Panel {
                 .ok()
                 .map(|judge| (*name, judge))
         };
-        Jury {
-            panel: self,
-            schema: schema.clone(),
-            judges: self.able_to_read(schema).filter_map(load).collect(),
-        }
+        Jury { panel: self, schema: schema.clone(), judges: engines.filter_map(load).collect() }
     }
 }
 
@@ -133,68 +170,30 @@ pub struct Jury<'p> {
 impl Jury<'_> {
     /// A ballot for each document, which must be well-formed.
     pub fn vote(&self, documents: &[&str]) -> Vec<Ballot> {
-        let judge = |(name, judge): &(EngineName, Box<dyn Judge>)| {
-            (
-                *name,
-                judge
-                    .judge(documents)
-                    .map_err(|why| self.panel.note(*name, why))
-                    .unwrap_or_default(),
-            )
-        };
         let mut ballots = vec![Ballot::default(); documents.len()];
-        for (name, verdicts) in self.judges.par_iter().map(judge).collect::<Vec<_>>() {
-            ballots
-                .iter_mut()
-                .zip(verdicts)
-                .for_each(|(ballot, verdict)| ballot.0[name as usize] = verdict);
-        }
+        self.add_votes(documents, &mut ballots);
         ballots
     }
-}
 
-/// Every engine's verdict on one document under one schema.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Ballot([Verdict; EngineName::ALL.len()]);
-
-/// How the outside engines stand to our verdict, best first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
-    Unanimous,
-    /// No outside engine voted.
-    Unconfirmed,
-    Split,
-    Contradicted,
-}
-
-impl Ballot {
-    pub fn of(self, engine: EngineName) -> Verdict {
-        self.0[engine as usize]
-    }
-
-    pub fn ours(self) -> Verdict {
-        self.of(EngineName::Lostcheck)
-    }
-
-    pub fn outside(self) -> impl Iterator<Item = (EngineName, bool)> {
-        EngineName::ALL
-            .into_iter()
-            .skip(1)
-            .filter_map(move |engine| Some((engine, self.of(engine)?)))
-    }
-
-    pub fn dissenters(self) -> impl Iterator<Item = EngineName> {
-        self.outside()
-            .filter(move |&(_, verdict)| self.ours() == Some(!verdict))
-            .map(|(engine, _)| engine)
-    }
-
-    pub fn standing(self) -> Standing {
-        match (self.dissenters().count(), self.outside().count()) {
-            (_, 0) => Standing::Unconfirmed,
-            (0, _) => Standing::Unanimous,
-            (dissenters, voters) if dissenters < voters => Standing::Split,
-            _ => Standing::Contradicted,
+    /// Casts this jury's votes on the ballots of `documents`.
+    pub fn add_votes(&self, documents: &[&str], ballots: &mut [Ballot]) {
+        let ask = |(name, _): &(EngineName, _)| (*name, self.ask(*name, documents));
+        for (name, verdicts) in self.judges.par_iter().map(ask).collect::<Vec<_>>() {
+            for (ballot, verdict) in ballots.iter_mut().zip(verdicts) {
+                if self.panel.guests.contains(&name) && verdict.is_some() {
+                    *ballot = ballot.open_to(self.panel.guests);
+                }
+                ballot.cast(name, verdict);
+            }
         }
+    }
+
+    /// One engine's verdict on each document.
+    pub fn ask(&self, engine: EngineName, documents: &[&str]) -> Vec<Verdict> {
+        let judge = self.judges.iter().find(|(name, _)| *name == engine);
+        let verdicts = judge.and_then(|(_, judge)| {
+            judge.judge(documents).map_err(|why| self.panel.note(engine, why)).ok()
+        });
+        verdicts.unwrap_or_else(|| vec![None; documents.len()])
     }
 }

@@ -39,7 +39,7 @@ fn engines_lists_what_is_there_and_how_to_get_the_rest() {
 
 #[test]
 fn a_jvm_that_dies_is_reported_and_gives_no_verdict() {
-    let (_, ran) = with_java("printf 'ready JDK\\t1\\n'; read line; exit 1");
+    let (_, ran) = with_java("printf 'reads rng 1\\nready 1\\n'; read line; exit 1");
     assert!(
         ran.code == 0 && ran.json()["engines"][1]["problems"].to_string().contains("died"),
         "{}",
@@ -59,10 +59,9 @@ fn a_jvm_that_hangs_is_reported_and_leaves_nothing_running() {
 
 #[test]
 fn when_every_outside_engine_contradicts_ours_nothing_is_equivalent() {
-    let rejects_everything = r#"export LC_ALL=C; printf 'ready JDK\t1\n'
-        while read verb _ count; do
-            for ((n = 0; n < count; n++)); do [ $verb = load ] && read name; read length; read -rN $length text; done
-            if [ $verb = load ]; then echo "ok 0"; else printf "ok %0${count}d\n" 0; fi
+    let rejects_everything = r#"export LC_ALL=C; printf 'reads rng 1\nready 1\n'
+        while read verb number _ length; do
+            if [ $verb = load ]; then echo "loaded $number"; else read -rN $length text; echo "invalid $number"; fi
         done"#;
     let (_, ran) = with_java(rejects_everything);
     assert_eq!((ran.code, &ran.json()["verdict"]), (3, &"undecided".into()));

@@ -7,6 +7,7 @@ mod compare;
 mod documents;
 mod engines;
 mod identity;
+mod java;
 mod limits;
 mod loading;
 mod reports;
