@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::engine::EngineName;
+use crate::engine::{EngineCommand, EngineName};
 use crate::files::Error;
 use crate::generate::{DEFAULT_COUNT, DEFAULT_SEED};
 use crate::lost::errata::Selection;
@@ -117,6 +117,9 @@ impl Loading {
 pub struct Reporting {
     #[command(flatten)]
     pub engines: Engines,
+    /// Have a validator of your own join the run, and report where it strays (see docs/engines.md)
+    #[arg(long = "engine-command", value_name = "NAME=PROGRAM")]
+    pub engine_commands: Vec<EngineCommand>,
     /// Fail only on findings that this file does not have
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,

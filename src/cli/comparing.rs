@@ -131,7 +131,8 @@ fn run(
                 spinner.suspend(|| tell(&seconds, stage));
             }
         };
-        job(&Panel::start(&options.engines.wanted), &progress)?
+        let panel = Panel::start(&options.engines.wanted);
+        job(&panel.with_guests(&options.engine_commands).map_err(Error)?, &progress)?
     };
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));

@@ -1,6 +1,7 @@
 //! Compares two schemas: proves, runs the corpus, and has outside engines confirm both.
 
 mod confirm;
+mod guests;
 mod nearest;
 mod oddities;
 
@@ -126,6 +127,7 @@ impl Comparison<'_> {
             self.oddities.extend(Oddity::find(&bench.0[side], side, judged));
         }
         oddities::report(self.oddities, &bench, &mut report);
+        guests::report(self.panel, &bench, &trials, &mut report);
         report.engines = self.panel.statuses();
         (report, trials)
     }

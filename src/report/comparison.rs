@@ -133,7 +133,7 @@ fn matrix(report: &Report) -> Block {
     };
     let columns: Vec<(Side, EngineName)> = Side::BOTH
         .into_iter()
-        .flat_map(|side| EngineName::ALL.map(|engine| (side, engine)))
+        .flat_map(|side| report.engines.iter().map(move |engine| (side, engine.name)))
         .filter(|&(side, engine)| has_voted(side, engine))
         .collect();
     let head = columns
@@ -160,10 +160,8 @@ fn verb(accepts: bool) -> &'static str {
 /// Such as "accepted by lostcheck and Jing; rejected by libxml2".
 fn votes(ballot: Ballot) -> String {
     let party = |(verdict, word): (bool, &str)| {
-        let engines: Vec<EngineName> = EngineName::ALL
-            .into_iter()
-            .filter(|&engine| ballot.of(engine) == Some(verdict))
-            .collect();
+        let engines: Vec<EngineName> =
+            ballot.votes().filter(|(_, own)| *own == verdict).map(|(engine, _)| engine).collect();
         (!engines.is_empty()).then(|| format!("{word} by {}", words::and(engines)))
     };
     [(true, "accepted"), (false, "rejected")]

@@ -1,5 +1,7 @@
 //! The JSON contract. Members may be added; none may be removed or change its meaning.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value, json};
 
 use super::{comparison, validation};
@@ -11,10 +13,11 @@ use crate::validate::Run;
 const FORMAT: u64 = 1;
 
 fn engines(example: &Example) -> Value {
-    let verdicts =
-        EngineName::ALL.map(|engine| (engine, Pair::new(|side| example.ballots[side].of(engine))));
-    let voted = verdicts.into_iter().filter(|(_, verdicts)| !verdicts.both(Option::is_none));
-    voted
+    let votes = example.ballots.iter().flat_map(|ballot| ballot.votes());
+    let voters: BTreeSet<EngineName> = votes.map(|(engine, _)| engine).collect();
+    voters
+        .into_iter()
+        .map(|engine| (engine, Pair::new(|side| example.ballots[side].of(engine))))
         .map(|(engine, verdicts)| (engine.id().to_owned(), json!(verdicts)))
         .collect::<Map<_, _>>()
         .into()

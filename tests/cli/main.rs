@@ -10,6 +10,7 @@ mod identity;
 mod java;
 mod limits;
 mod loading;
+mod own_validator;
 mod reports;
 mod rules;
 mod validate;

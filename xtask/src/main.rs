@@ -8,6 +8,7 @@ mod install;
 mod mutants;
 mod outside;
 mod packages;
+mod python;
 mod tool;
 
 use std::path::Path;
@@ -49,6 +50,7 @@ fn main() -> Result<()> {
             std::process::exit(status.code().unwrap_or(2))
         }
         ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT, PATCH].concat())
+            .and_then(|()| python::ensure_xmlschema())
             .and_then(|()| run(cargo().args(["test", "--workspace", "--locked"]))),
         ["mutants"] => mutants::run(&tool(&[JAVA])?),
         ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),

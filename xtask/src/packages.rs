@@ -91,6 +91,11 @@ pub const PATCH: &[Package] = &[Package {
     names: ["patch", "patch", "gpatch"],
     is_present: || runs("patch", &["--version"]),
 }];
+pub const PIP: &[Package] = &[Package {
+    what: "Python's pip",
+    names: ["python3-pip", "python3-pip", "python"],
+    is_present: || runs("python3", &["-m", "pip", "--version"]),
+}];
 pub const XZ: &[Package] = &[Package {
     what: "xz",
     names: ["xz-utils", "xz", "xz"],
