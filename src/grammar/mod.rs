@@ -16,6 +16,7 @@ mod route;
 mod size;
 mod twins;
 mod validate;
+mod writing;
 
 use std::ops::Index;
 
@@ -31,6 +32,7 @@ pub use route::Routes;
 pub use size::{Size, Sizes, Xsi};
 pub use twins::Twins;
 pub use validate::{TooComplex, Validator};
+pub use writing::{ClauseId, Notation, Says, Wildcard, Writing};
 
 use crate::datatype::Type;
 use crate::limits;
@@ -76,6 +78,7 @@ pub struct Grammar {
     /// With gaps, the whole schema in a canonical form; otherwise empty.
     pub spelt_out: String,
     pub id_rules: IdRules,
+    pub writing: Writing,
     elements: Vec<ElementDecl>,
     attributes: Vec<AttributeDecl>,
     data: Vec<ValueDecl>,
@@ -91,6 +94,7 @@ impl Grammar {
             gaps: Vec::new(),
             spelt_out: String::new(),
             id_rules: IdRules::RelaxNg,
+            writing: Writing::default(),
             elements: Vec::new(),
             attributes: Vec::new(),
             data: Vec::new(),

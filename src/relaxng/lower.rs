@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::ast::{Component, Join, Kind, Pattern, Wrap};
+use super::clauses;
 use super::restrictions::{self, Lowered, Part};
 use super::values::{self, Typer};
 use crate::datatype::{Scope, Type};
-use crate::grammar::{ElementId, Grammar, Pat, Symbol, ValueDecl};
+use crate::grammar::{ClauseId, ElementId, Grammar, Pat, Symbol, ValueDecl};
 use crate::limits;
 use crate::source::{Site, SourceError};
 
@@ -33,6 +34,7 @@ pub fn lower(schema: &Pattern) -> Lower<Grammar> {
         breaches: FxHashMap::default(),
         phase: Phase::Reachable,
         depth: 0,
+        clause: None,
     };
     use Part::*;
     let start = lowering.pattern(schema, None)?.forbid(
@@ -76,6 +78,7 @@ struct Definition<'a> {
     components: Vec<&'a Component>,
     scope: usize,
     progress: Progress,
+    clause: ClauseId,
 }
 
 struct GrammarScope<'a> {
@@ -91,12 +94,15 @@ struct Lowering<'a> {
     breaches: FxHashMap<ElementId, SourceError>,
     phase: Phase,
     depth: usize,
+    /// The one that is being lowered.
+    clause: Option<ClauseId>,
 }
 
 impl<'a> Lowering<'a> {
     fn fill_elements(&mut self) -> Lower<()> {
         while let Some((id, content, within)) = self.pending.pop_front() {
             let site = self.grammar[id].site.clone();
+            self.clause = self.grammar.writing.elements.get(&id).copied();
             let content = self.pattern(content, within)?.forbid(
                 &[Part::UnrepeatedWildcardAttribute, Part::GroupedData],
                 "an element",
@@ -105,6 +111,7 @@ impl<'a> Lowering<'a> {
             self.grammar.element_mut(id).content = self.without_ids(content.pattern);
             self.breaches.extend(content.breach.map(|breach| (id, breach)));
         }
+        self.clause = None;
         Ok(())
     }
 
@@ -147,7 +154,11 @@ impl<'a> Lowering<'a> {
                 limits::REFERENCE_DEPTH
             )));
         }
+        let outer = self.clause;
+        self.clause = Some(clauses::record(pattern, outer, &mut self.grammar.writing));
+        self.grammar.writing.start = self.grammar.writing.start.or(self.clause);
         let lowered = self.kind(pattern, within)?;
+        self.clause = outer;
         self.depth -= 1;
         self.grammar.locate(lowered.pattern, &pattern.site)?;
         Ok(lowered)
@@ -163,6 +174,7 @@ impl<'a> Lowering<'a> {
                 restrictions::check_names(names, site)?;
                 let id = self.grammar.declare_element(names.clone(), site.clone());
                 self.pending.push_back((id, content, within));
+                self.grammar.writing.elements.extend(self.clause.map(|clause| (id, clause)));
                 Lowered::leaf(self.grammar.use_element(id, site), Part::Element)
             }
             Kind::Attribute(names, content) => {
@@ -281,6 +293,7 @@ impl<'a> Lowering<'a> {
                     components: Vec::new(),
                     scope: self.scopes.len(),
                     progress: Progress::Waiting,
+                    clause: clauses::definition(component, &mut self.grammar.writing),
                 });
                 self.definitions.len() - 1
             });
@@ -319,6 +332,8 @@ impl<'a> Lowering<'a> {
     fn definition(&mut self, index: usize) -> Lower {
         let definition = &mut self.definitions[index];
         let (components, scope) = (definition.components.clone(), definition.scope);
+        let (clause, user) = (definition.clause, self.clause);
+        user.into_iter().for_each(|user| self.grammar.writing.link(user, clause));
         match &definition.progress {
             Progress::Done(lowered) => return Ok(lowered.clone()),
             Progress::Running if self.phase == Phase::Unreachable => {
@@ -331,10 +346,12 @@ impl<'a> Lowering<'a> {
             }
             Progress::Waiting => definition.progress = Progress::Running,
         }
+        self.clause = Some(clause);
         let members = components
             .iter()
             .map(|component| self.pattern(&component.pattern, Some(scope)))
             .collect::<Lower<_>>()?;
+        self.clause = user;
         let join =
             components.iter().find_map(|component| component.combine).unwrap_or(Join::Choice);
         let lowered = Lowered::joined(&mut self.grammar, join, members, &components[0].site);

@@ -1,6 +1,7 @@
 //! RELAX NG, in both syntaxes: read into one syntax tree, checked, and lowered to the grammar.
 
 mod ast;
+mod clauses;
 mod compact;
 mod loader;
 mod lower;

@@ -206,6 +206,12 @@ impl Site {
         self.source.text[self.source.line_starts[self.index]..].lines().next().unwrap_or("")
     }
 
+    /// This line or the nearest of the next few that holds `word`.
+    pub fn next_with(&self, word: &str) -> Self {
+        let mut lines = (self.index..self.index + 12).map(|index| self.source.line(index));
+        lines.find(|line| line.text().contains(word)).unwrap_or_else(|| self.clone())
+    }
+
     pub fn fault(&self, message: impl Into<String>) -> SourceError {
         SourceError { refusal: Refusal::Faulty, site: self.clone(), message: message.into() }
     }

@@ -126,7 +126,7 @@ impl<'a> Lowering<'a> {
     fn through_wildcard(&mut self, global: Component<'a>) -> Lower<Pat> {
         let pattern = self.attribute(global)?;
         let id = self.grammar.pool.symbol(pattern).and_then(Symbol::attribute);
-        Ok(match id.map(|id| &self.grammar[id]).filter(|own| own.value.default.is_some()) {
+        Ok(match id.map(|id| &self.grammar[id]) {
             Some(own) => {
                 let (names, value) = (own.names.clone(), own.value.clone());
                 self.grammar.attribute(names, ValueDecl { default: None, ..value })
@@ -168,6 +168,7 @@ impl<'a> Lowering<'a> {
                         .attribute(wildcard.names.clone().except(NameClass::of(taken)), value),
                 );
             }
+            wildcard.record(&branches, &mut self.grammar.writing);
             let any = self.grammar.pool.choice(&branches);
             patterns.push(self.grammar.pool.repeat(any, 0, None));
         }

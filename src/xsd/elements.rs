@@ -36,6 +36,8 @@ impl<'a> Lowering<'a> {
             process: Process::Strict,
             site: None,
         })?;
+        // Each global element is a root by its own right, not a part of some wildcard.
+        self.grammar.writing.wildcards.clear();
         // Unused components are lowered for the sake of their errors.
         self.components.all(Kind::Type).try_for_each(|(_, definition)| {
             self.definition(TypeRef::Defined(definition)).map(drop)

@@ -4,6 +4,7 @@
 //! judges the rest of its validity, and validates for the schemas that need XSD 1.1.
 
 mod attributes;
+mod clauses;
 mod components;
 mod constraints;
 mod documents;
@@ -57,6 +58,7 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     };
     lowering.lower_elements()?;
     let mut grammar = lowering.grammar;
+    clauses::record(&components, &lowering.elements, &mut grammar.writing);
     grammar.id_rules = IdRules::Xsd;
     grammar.gaps = components.newer_constructs();
     if !grammar.gaps.is_empty() {

@@ -3,7 +3,7 @@
 use super::components::{Component, Kind};
 use super::types::{Blocked, TypeRef};
 use super::{Lower, Lowering};
-use crate::grammar::{NameClass, Pat};
+use crate::grammar::{self, NameClass, Pat, Writing};
 use crate::limits;
 use crate::source::Site;
 use crate::xml;
@@ -41,6 +41,15 @@ impl Wildcard {
             _ => Process::Strict,
         };
         Self { names, process, site: Some(any.site()) }
+    }
+
+    /// Notes that `leaves` are this wildcard's.
+    pub fn record(&self, leaves: &[Pat], writing: &mut Writing) {
+        let written = grammar::Wildcard {
+            names: self.names.clone(),
+            is_strict: self.process == Process::Strict,
+        };
+        writing.wildcards.extend(leaves.iter().map(|&leaf| (leaf, written.clone())));
     }
 }
 
@@ -137,6 +146,7 @@ impl<'a> Lowering<'a> {
         };
         let undeclared = self.undeclared_element(rest, wildcard.process, &site);
         branches.push(self.grammar.use_element(undeclared, &site));
+        wildcard.record(&branches, &mut self.grammar.writing);
         Ok(self.grammar.pool.choice(&branches))
     }
 

@@ -1,0 +1,135 @@
+//! How a schema is written: its clauses, each with its line and the clauses that it draws on.
+//!
+//! The grammar forgets groups, named types and single facets. A report needs them back, to cite
+//! the lines that changed and to tell one edit from two.
+
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::names::NameClass;
+use super::pattern::{ElementId, Pat};
+use crate::source::Site;
+use crate::xml::Name;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClauseId(u32);
+
+/// What a clause says. Names are local ones, and a wildcard has none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Says {
+    Element(Option<String>),
+    Attribute(Option<String>),
+    /// A facet and its value, spelt alike in both languages.
+    Facet(String, String),
+    /// Any other part of a simple type.
+    Value,
+    /// Whether text may stand between children.
+    Text,
+    /// A definition, a reference, a compositor or a count.
+    Structure,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub site: Site,
+    pub says: Says,
+    pub parts: Vec<ClauseId>,
+    /// Stands for the names of the definitions and declarations around it.
+    scope: u64,
+    /// The same in two schemas if both write this clause in this scope.
+    label: u64,
+}
+
+/// A wildcard as it is written, before it is spread over the names that it matches.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Wildcard {
+    pub names: NameClass,
+    /// Whether it takes only what the schema declares.
+    pub is_strict: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    #[default]
+    RelaxNg,
+    Xsd,
+}
+
+#[derive(Debug, Default)]
+pub struct Writing {
+    pub notation: Notation,
+    clauses: Vec<Clause>,
+    labels: FxHashSet<u64>,
+    repeats: FxHashMap<u64, u32>,
+    pub elements: FxHashMap<ElementId, ClauseId>,
+    pub types: FxHashMap<Name, ClauseId>,
+    pub start: Option<ClauseId>,
+    /// The leaves that an XSD wildcard was spread over.
+    pub wildcards: FxHashMap<Pat, Wildcard>,
+}
+
+impl Writing {
+    /// `name` opens a scope for the clause's parts, and `text` is all that the clause itself states.
+    pub fn add(
+        &mut self,
+        parent: Option<ClauseId>,
+        site: Site,
+        says: Says,
+        name: Option<&str>,
+        text: impl Hash,
+    ) -> ClauseId {
+        let outer = parent.map_or(0, |parent| self[parent].scope);
+        let stated = FxBuildHasher.hash_one((outer, name, text));
+        let repeats = self.repeats.entry(stated).or_default();
+        *repeats += 1;
+        let label = FxBuildHasher.hash_one((stated, *repeats));
+        let scope = name.map_or(outer, |name| FxBuildHasher.hash_one((outer, name)));
+        let id = ClauseId(self.clauses.len() as u32);
+        self.labels.insert(label);
+        self.clauses.push(Clause { site, says, parts: Vec::new(), scope, label });
+        if let Some(parent) = parent {
+            self.link(parent, id);
+        }
+        id
+    }
+
+    pub fn link(&mut self, user: ClauseId, used: ClauseId) {
+        self.clauses[user.0 as usize].parts.push(used);
+    }
+
+    /// Whether this schema has `clause`, which is another's, as well.
+    pub fn repeats(&self, clause: &Clause) -> bool {
+        self.labels.contains(&clause.label)
+    }
+
+    /// The clauses of `owner` that pass `is_sought`, and all on the way down to them, innermost first.
+    /// The insides of other declarations are not searched.
+    pub fn leading_to(&self, owner: ClauseId, is_sought: &impl Fn(&Says) -> bool) -> Vec<ClauseId> {
+        let (mut leads, mut found) = (FxHashMap::default(), Vec::new());
+        let mut stack = vec![(owner, false)];
+        while let Some((id, is_finished)) = stack.pop() {
+            let Clause { says, parts, .. } = &self[id];
+            let is_open = id == owner || !matches!(says, Says::Element(_) | Says::Attribute(_));
+            if is_finished {
+                let is_on_the_way = (id != owner && is_sought(says))
+                    || (is_open && parts.iter().any(|part| leads.get(part) == Some(&true)));
+                leads.insert(id, is_on_the_way);
+                found.extend((is_on_the_way || id == owner).then_some(id));
+            } else if let Entry::Vacant(unseen) = leads.entry(id) {
+                unseen.insert(false);
+                stack.push((id, true));
+                stack.extend(parts.iter().rev().filter(|_| is_open).map(|&part| (part, false)));
+            }
+        }
+        found
+    }
+}
+
+impl std::ops::Index<ClauseId> for Writing {
+    type Output = Clause;
+    fn index(&self, id: ClauseId) -> &Clause {
+        &self.clauses[id.0 as usize]
+    }
+}

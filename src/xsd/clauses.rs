@@ -1,0 +1,101 @@
+//! Records how an XSD is written: a clause for each of its elements, linked as its references go.
+
+use rustc_hash::FxHashMap;
+
+use super::components::{Component, Components, Key, Kind};
+use crate::grammar::{ClauseId, ElementId, Notation, Says, Writing};
+use crate::xml;
+
+const TYPE_REFERENCES: [&str; 4] = ["type", "base", "itemType", "memberTypes"];
+const UNWRITTEN: [(&str, &str); 4] =
+    [("minOccurs", "1"), ("maxOccurs", "1"), ("use", "optional"), ("mixed", "false")];
+
+pub fn record(
+    components: &Components,
+    elements: &FxHashMap<Key, ElementId>,
+    writing: &mut Writing,
+) {
+    writing.notation = Notation::Xsd;
+    let kinds = [Kind::Element, Kind::Attribute, Kind::Type, Kind::Group, Kind::AttributeGroup];
+    let mut stack: Vec<(Component, Option<ClauseId>)> = kinds
+        .into_iter()
+        .flat_map(|kind| components.all(kind).map(|(_, global)| (global, None)))
+        .collect();
+    stack.reverse();
+    let (mut ids, mut written) = (FxHashMap::default(), Vec::new());
+    while let Some((component, parent)) = stack.pop() {
+        let name = component.get("name");
+        let id = writing.add(parent, component.site(), says(component), name, stated(component));
+        ids.insert(component.key(), id);
+        written.push((component, id));
+        let first = stack.len();
+        stack.extend(component.children().map(|child| (child, Some(id))));
+        stack[first..].reverse();
+    }
+    for (component, id) in written {
+        for used in used_by(component, components).iter().filter_map(|used| ids.get(&used.key())) {
+            writing.link(id, *used);
+        }
+        writing.elements.extend(elements.get(&component.key()).map(|&element| (element, id)));
+    }
+    let types = components.all(Kind::Type);
+    writing.types =
+        types.map(|(name, definition)| (name.clone(), ids[&definition.key()])).collect();
+}
+
+fn says(component: Component) -> Says {
+    let name = component.get("name").map(String::from);
+    match (component.tag(), component.raw("value")) {
+        ("element", _) if name.is_some() => Says::Element(name),
+        ("attribute", _) if name.is_some() => Says::Attribute(name),
+        ("any", _) => Says::Element(None),
+        ("anyAttribute", _) => Says::Attribute(None),
+        (facet, Some(value)) => Says::Facet(facet.into(), value.into()),
+        ("simpleType" | "list" | "union" | "simpleContent", _) => Says::Value,
+        ("restriction" | "extension", _)
+            if component
+                .node
+                .parent()
+                .is_some_and(|above| !above.has_tag_name("complexContent")) =>
+        {
+            Says::Value
+        }
+        ("complexType" | "complexContent", _) => Says::Text,
+        _ => Says::Structure,
+    }
+}
+
+/// Its tag and attributes, without prefixes and without what goes without saying.
+fn stated(component: Component<'_>) -> (&str, Vec<(&str, Vec<&str>)>) {
+    let own = component.node.attributes().filter(|own| own.namespace().is_none());
+    let mut attributes: Vec<(&str, Vec<&str>)> = own
+        .filter(|own| own.name() != "id" && !UNWRITTEN.contains(&(own.name(), own.value())))
+        .map(|own| match own.name() {
+            name if TYPE_REFERENCES.contains(&name) || name == "ref" => (
+                name,
+                xml::tokens(own.value()).filter_map(|qname| qname.rsplit(':').next()).collect(),
+            ),
+            name => (name, vec![own.value()]),
+        })
+        .collect();
+    attributes.sort_unstable();
+    (component.tag(), attributes)
+}
+
+fn used_by<'a>(component: Component<'a>, components: &Components<'a>) -> Vec<Component<'a>> {
+    let referred = match component.tag() {
+        "element" => Kind::Element,
+        "attribute" => Kind::Attribute,
+        "group" => Kind::Group,
+        _ => Kind::AttributeGroup,
+    };
+    let references = TYPE_REFERENCES.map(|attribute| (attribute, Kind::Type));
+    let named = references.into_iter().chain([("ref", referred)]).flat_map(|(attribute, kind)| {
+        xml::tokens(component.get(attribute).unwrap_or("")).map(move |qname| (kind, qname))
+    });
+    let defined = |(kind, qname)| {
+        let name = component.resolve(qname).ok().filter(|name| &*name.ns != xml::XSD_NS)?;
+        components.find(kind, &name, component).ok()
+    };
+    named.filter_map(defined).collect()
+}
