@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::surplus::{Portion, Surplus};
 use super::{Bound, Facet, Primitive, Type, Variety};
 use crate::words::{self, quoted};
 
@@ -86,6 +87,60 @@ impl fmt::Display for Facet {
             Self::Bound(Bound::Below, limit) => write!(f, "below {}", limit.literal.text),
             Self::TotalDigits(max) => write!(f, "of at most {max} digits"),
             Self::FractionDigits(max) => write!(f, "of at most {max} decimal places"),
+        }
+    }
+}
+
+impl Surplus {
+    /// Every part in words. A list of more than `most` values ends in a count of the rest.
+    pub fn in_words(&self, most: usize) -> String {
+        let listed = match self.listed.as_slice() {
+            [] => None,
+            [only] if only.is_empty() => Some("an empty value".into()),
+            [only] => Some(format!("the value {}", quoted(only))),
+            several => Some(format!(
+                "the values {}",
+                words::list(several.iter().map(|value| quoted(value)), "and", most)
+            )),
+        };
+        let parts = listed.into_iter().chain(self.portions.iter().map(Portion::to_string));
+        parts.collect::<Vec<_>>().join(" and ")
+    }
+}
+
+impl fmt::Display for Portion {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Beyond { broken, reach } => {
+                write!(f, "values {}", broken.negated())?;
+                reach.iter().try_for_each(|reach| write!(f, " but {reach}"))
+            }
+            Self::Spellings(example) => write!(f, "other spellings, such as {},", quoted(example)),
+            Self::Items(items) => write!(f, "lists that hold {}", items.in_words(usize::MAX - 1)),
+            Self::Rest(datatype, None) => write!(f, "{datatype}"),
+            Self::Rest(datatype, Some(example)) if example.is_empty() => {
+                write!(f, "{datatype}, such as an empty value,")
+            }
+            Self::Rest(datatype, Some(example)) => {
+                write!(f, "{datatype}, such as {},", quoted(example))
+            }
+        }
+    }
+}
+
+impl Facet {
+    fn negated(&self) -> String {
+        match self {
+            Self::Pattern(regex) => format!("that do not match {}", regex.source()),
+            Self::OneOf(_) => format!("other than {self}"),
+            Self::MinLength(min) => format!("of length below {min}"),
+            Self::MaxLength(max) => format!("of length above {max}"),
+            Self::Bound(Bound::AtLeast, limit) => format!("below {}", limit.literal.text),
+            Self::Bound(Bound::Above, limit) => format!("of {} or less", limit.literal.text),
+            Self::Bound(Bound::AtMost, limit) => format!("above {}", limit.literal.text),
+            Self::Bound(Bound::Below, limit) => format!("of {} or more", limit.literal.text),
+            Self::TotalDigits(max) => format!("of more than {max} digits"),
+            Self::FractionDigits(max) => format!("of more than {max} decimal places"),
         }
     }
 }

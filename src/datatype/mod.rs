@@ -16,6 +16,7 @@ mod numerals;
 mod partition;
 mod primitive;
 mod regex;
+mod surplus;
 
 use std::collections::BTreeSet;
 use std::ops::Deref;
