@@ -52,6 +52,8 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
             progress,
         }
         .run()?;
+        // The audit has these as conflicts.
+        report.defaults.clear();
         report.notes.extend(
             problems.iter().flatten().map(|problem| format!("Left out of the corpus: {problem}.")),
         );

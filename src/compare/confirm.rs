@@ -1,20 +1,45 @@
 //! From what the prover and the corpus claim to what outside engines uphold.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::nearest::Nearest;
 use super::{Bench, Comparison, Trial, accepted_only_by, tree_of};
 use crate::engine::{Standing, Topic, own_verdicts};
-use crate::finding::{self, Citation, Doubt, Example, Novelty, Report, Undecided};
+use crate::finding::{self, Citation, Doubt, Draft, Example, Novelty, Report, Undecided};
 use crate::generate::shrink;
 use crate::grammar::{Size, Validator};
-use crate::prove::{Cause, Difference, Kind, Proof};
+use crate::prove::{Difference, Holder, Kind, Proof, Reading, What, Witnessed};
 use crate::side::{Pair, Side};
+use crate::xml::Element;
+
+const MOST_SPARES_FROM_THE_CORPUS: usize = 4;
 
 struct Claim {
-    difference: Difference,
+    witnessed: Witnessed,
     example: Example,
     standing: Standing,
+}
+
+impl Claim {
+    fn difference(&self) -> &Difference {
+        &self.witnessed.reading.difference
+    }
+
+    /// Of the xsi attributes, the one that real documents carry makes the best witness.
+    fn rank(&self) -> impl Ord + use<> {
+        let Difference { place, what, .. } = self.difference();
+        let is_rare =
+            matches!(what, What::Xsi { attribute, .. } if &*attribute.local != "schemaLocation");
+        let Witnessed { is_behind_another, size, .. } = self.witnessed;
+        (
+            self.standing,
+            is_behind_another,
+            place.holder == Holder::Unnamed,
+            is_rare,
+            size,
+            self.example.document.len(),
+        )
+    }
 }
 
 pub fn differences(
@@ -24,11 +49,11 @@ pub fn differences(
     trials: &[Trial],
     report: &mut Report,
 ) {
-    let mut claims = judge(comparison, bench, proof.differences, report);
+    let mut claims = judge(comparison, bench, proof.differences, trials, report);
     // A witness that fails an identity constraint leaves a point open, and the corpus may then fill in.
     let is_complete = proof.gaps.is_empty() && report.undecided.is_empty();
     let unforeseen = unforeseen(comparison, &claims, trials);
-    for claim in judge(comparison, bench, unforeseen, report) {
+    for claim in judge(comparison, bench, unforeseen, trials, report) {
         if is_complete {
             let title = "The corpus holds a difference that the prover did not predict.".into();
             report.doubts.push(Doubt { title, example: claim.example.clone() });
@@ -39,134 +64,152 @@ pub fn differences(
         claims.into_iter().partition(|claim| claim.standing != Standing::Contradicted);
     report_contradicted(comparison, &upheld, contradicted, report);
 
-    let labels = Pair::new(|side| comparison.subjects[side].label);
+    let labels = Pair::new(|side| comparison.subjects[side].label.to_string());
+    let grammars = Pair::new(|side| &comparison.schemas[side].grammar);
     let mut nearest = Nearest::new(&comparison.schemas, trials);
-    for group in
-        finding::group(&upheld.iter().map(|claim| &claim.difference.cause).collect::<Vec<_>>())
+    let witnessed: Vec<&Witnessed> = upheld.iter().map(|claim| &claim.witnessed).collect();
+    for Draft { mut finding, shown } in
+        finding::of_differences(&witnessed, |index| upheld[index].rank(), grammars, labels)
     {
-        // Of the xsi attributes, the one that real documents carry makes the best witness.
-        let rank = |claim: &&Claim| {
-            let Difference { cause, is_behind_another, size, .. } = &claim.difference;
-            (
-                claim.standing,
-                *is_behind_another,
-                cause.parent == "*",
-                cause.kind == Kind::Xsi && cause.subject != "xsi:schemaLocation",
-                *size,
-                claim.example.document.len(),
-            )
-        };
-        let Some(best) = group.members.iter().map(|&member| &upheld[member]).min_by_key(rank)
-        else {
-            continue;
-        };
-        let mut finding = group.finding(&best.difference.cause, labels);
+        let best = &upheld[shown];
         if best.standing == Standing::Unconfirmed {
             finding.notes.push(
                 "Not confirmed: for at least one of the schemas, no outside engine gave a verdict."
                     .into(),
             );
         }
-        if best.difference.is_behind_another {
+        if best.witnessed.is_behind_another {
             finding.notes.push("No document gets this far under both schemas, so the witness shows another difference too.".into());
         }
-        finding.diff = nearest.diff(&best.difference, &best.example.document);
+        finding.diff = nearest.diff(&best.witnessed, &best.example.document);
         finding.examples.push(best.example.clone());
         report.findings.push(finding);
     }
 }
 
-/// Keeps the differences whose witness our own validator bears out, with every engine's verdict.
+/// Every engine's verdict on each document. It has a standing if our own validator bears it out.
+fn try_witnesses(
+    comparison: &Comparison,
+    bench: &Bench,
+    witnesses: &[(Side, &Element)],
+) -> Vec<(Option<Standing>, Example)> {
+    let mut writers = Pair::new(|side| Validator::new(&comparison.schemas[side].grammar));
+    let texts =
+        witnesses.iter().map(|(side, witness)| writers[*side].write_consistent(witness)).collect();
+    let rate = |(example, (side, _)): (Example, &(Side, _))| {
+        let standing = example.ballots.iter().map(|ballot| ballot.standing()).max();
+        (standing.filter(|_| accepted_only_by(example.ballots) == Some(*side)), example)
+    };
+    bench.examples(texts).into_iter().zip(witnesses).map(rate).collect()
+}
+
+/// Keeps the differences that have a witness. Where the first fails or is disputed, others are tried.
 fn judge(
     comparison: &Comparison,
     bench: &Bench,
-    differences: Vec<Difference>,
+    mut differences: Vec<Witnessed>,
+    trials: &[Trial],
     report: &mut Report,
 ) -> Vec<Claim> {
-    let mut writers = Pair::new(|side| Validator::new(&comparison.schemas[side].grammar));
-    let texts = differences
-        .iter()
-        .map(|difference| {
-            writers[difference.cause.accepted_by].write_consistent(&difference.witness)
+    let side = |own: &Witnessed| own.reading.difference.accepted_by;
+    let firsts: Vec<_> = differences.iter().map(|own| (side(own), &own.witness)).collect();
+    let mut tried = try_witnesses(comparison, bench, &firsts);
+    let spares: Vec<(usize, Element)> = (0..differences.len())
+        .filter(|&index| tried[index].0.is_none_or(|standing| standing >= Standing::Split))
+        .flat_map(|index| {
+            spares(&differences[index], trials).into_iter().map(move |spare| (index, spare))
         })
         .collect();
-    let (mut claims, mut failed) = (Vec::new(), Vec::new());
-    for (difference, example) in differences.into_iter().zip(bench.examples(texts)) {
-        if accepted_only_by(example.ballots) == Some(difference.cause.accepted_by) {
-            let standing = example
-                .ballots
-                .iter()
-                .map(|ballot| ballot.standing())
-                .max()
-                .unwrap_or(Standing::Unconfirmed);
-            claims.push(Claim { difference, example, standing });
-        } else if !difference.is_behind_another {
-            failed.push(difference.cause);
+    let seconds: Vec<_> =
+        spares.iter().map(|(index, spare)| (side(&differences[*index]), spare)).collect();
+    for (outcome, (index, spare)) in
+        try_witnesses(comparison, bench, &seconds).into_iter().zip(spares)
+    {
+        if outcome.0.is_some_and(|standing| tried[index].0.is_none_or(|first| standing < first)) {
+            (tried[index], differences[index].witness) = (outcome, spare);
         }
     }
-    for cause in failed
-        .iter()
-        .filter(|cause| !claims.iter().any(|claim| claim.difference.cause.case() == cause.case()))
-    {
+    let (mut claims, mut failed) = (Vec::new(), Vec::new());
+    for (witnessed, (standing, example)) in differences.into_iter().zip(tried) {
+        match standing {
+            Some(standing) => claims.push(Claim { witnessed, example, standing }),
+            None => failed.extend((!witnessed.is_behind_another).then_some(witnessed.reading)),
+        }
+    }
+    for reading in failed {
         let construct = format!(
             "whether the difference in the patterns of <{}> shows in a document that also meets the other rules",
-            cause.parent
+            reading.difference.place.holder.key()
         );
-        note_open(report, construct, cause);
+        note_open(report, construct, &reading);
     }
     claims
 }
 
-fn note_open(report: &mut Report, construct: String, cause: &Cause) {
-    if let Some(site) = cause.sites[cause.accepted_by].first()
+/// The prover's other witnesses, and the corpus's smallest on which no engine dissents.
+fn spares(witnessed: &Witnessed, trials: &[Trial]) -> Vec<Element> {
+    let shows_it = |trial: &&Trial| {
+        trial.cause.as_ref().is_some_and(|cause| cause.difference == witnessed.reading.difference)
+            && trial.ballots.both(|ballot| ballot.standing() < Standing::Split)
+    };
+    let mut texts: Vec<&str> =
+        trials.iter().filter(shows_it).map(|trial| &*trial.document.text).collect();
+    texts.sort_by_key(|text| text.len());
+    let from_corpus = texts.into_iter().take(MOST_SPARES_FROM_THE_CORPUS).filter_map(tree_of);
+    witnessed.spares.iter().cloned().chain(from_corpus).collect()
+}
+
+fn note_open(report: &mut Report, construct: String, reading: &Reading) {
+    let Reading { difference, sites, .. } = reading;
+    if let Some(site) = sites[difference.accepted_by].first()
         && report.undecided.iter().all(|open| open.construct != construct)
     {
         report.undecided.push(Undecided {
             construct,
-            site: Citation::new(site, &cause.subject, None),
+            site: Citation::new(site, &difference.what.key(), None),
             novelty: Novelty::Unknown,
         });
     }
 }
 
-/// A document can show a cause by another step than the prover took, so the match is loose:
+/// A document can show a difference by another step than the prover took, so the match is loose:
 /// the same side, and the same part of the same element or else the same slip.
-fn predicts(known: &Cause, seen: &Cause) -> bool {
-    let is_in_attributes = |cause: &Cause| {
-        matches!(
-            cause.kind,
-            Kind::Attribute | Kind::MissingAttribute | Kind::Combination | Kind::Value
-        ) && !cause.subject.is_empty()
-    };
+fn predicts(known: &Difference, seen: &Difference) -> bool {
     let is_placed =
-        |cause: &Cause| !matches!(cause.kind, Kind::Xsi | Kind::Root | Kind::Constraint);
+        |own: &Difference| !matches!(own.kind(), Kind::Xsi | Kind::Root | Kind::Constraint);
     let is_same_place = is_placed(known)
         && is_placed(seen)
-        && known.parent == seen.parent
-        && is_in_attributes(known) == is_in_attributes(seen);
-    let is_same_slip = known.kind == seen.kind
-        && (known.subject == seen.subject
-            || known.subject.ends_with('*')
-            || known.kind == Kind::Xsi);
+        && (known.place.holder == seen.place.holder
+            || (known.place.xsi_type.is_some() && known.place.xsi_type == seen.place.xsi_type))
+        && known.what.attributes().is_empty() == seen.what.attributes().is_empty();
+    let subjects = [known.what.children(), known.what.attributes()].concat();
+    let is_same_slip = known.kind() == seen.kind()
+        && (known.what.key() == seen.what.key()
+            || subjects.iter().any(|subject| subject.name().is_none())
+            || known.kind() == Kind::Xsi);
     known.accepted_by == seen.accepted_by && (is_same_place || is_same_slip)
 }
 
-/// A shrunk witness for each cause that only the corpus has shown.
-fn unforeseen(comparison: &Comparison, claims: &[Claim], trials: &[Trial]) -> Vec<Difference> {
+/// A shrunk witness for each difference that only the corpus has shown.
+fn unforeseen(comparison: &Comparison, claims: &[Claim], trials: &[Trial]) -> Vec<Witnessed> {
     const MOST_SHRUNK: usize = 100;
-    let mut smallest: BTreeMap<String, (&Cause, &str)> = BTreeMap::new();
+    let mut smallest: FxHashMap<Difference, (&Reading, &str)> = FxHashMap::default();
     for (cause, text) in trials
         .iter()
         .filter_map(|trial| Some((trial.cause.as_ref()?, trial.document.text.as_str())))
     {
-        let known = smallest.entry(cause.case()).or_insert((cause, text));
+        let known = smallest.entry(cause.difference.identity()).or_insert((cause, text));
         *known = std::cmp::min_by_key(*known, (cause, text), |(_, text)| text.len());
     }
-    let fresh = smallest
+    let mut fresh: Vec<_> = smallest
         .into_values()
-        .filter(|(cause, _)| !claims.iter().any(|claim| predicts(&claim.difference.cause, cause)));
-    let difference = |(cause, text): (&Cause, &str)| {
-        let side = cause.accepted_by;
+        .filter(|(cause, _)| {
+            !claims.iter().any(|claim| predicts(claim.difference(), &cause.difference))
+        })
+        .collect();
+    fresh.sort_by_key(|&(_, text)| (text.len(), text));
+    let witnessed = |(cause, text): (&Reading, &str)| {
+        let side = cause.difference.accepted_by;
         let witness = shrink(tree_of(text)?, &comparison.schemas[side].grammar, |texts| {
             let verdicts = Pair::new(|side| own_verdicts(&comparison.schemas[side], texts));
             verdicts[side]
@@ -175,19 +218,20 @@ fn unforeseen(comparison: &Comparison, claims: &[Claim], trials: &[Trial]) -> Ve
                 .map(|pair| pair == (&Some(true), &Some(false)))
                 .collect()
         });
-        let mut cause = cause.clone();
-        if cause.kind == Kind::Constraint {
-            cause.sites = Pair::new(|side| rule_sites(comparison, side));
+        let mut reading = cause.clone();
+        if reading.difference.kind() == Kind::Constraint {
+            reading.sites = Pair::new(|side| rule_sites(comparison, side));
         }
-        Some(Difference {
-            cause,
+        Some(Witnessed {
+            reading,
             size: Size::ELEMENT.times(witness.descendants().len() as u64),
             witness,
+            spares: Vec::new(),
             is_behind_another: false,
             neighbours: Vec::new(),
         })
     };
-    fresh.take(MOST_SHRUNK).filter_map(difference).collect()
+    fresh.into_iter().take(MOST_SHRUNK).filter_map(witnessed).collect()
 }
 
 /// Where one side states rules beyond its patterns, or else its start.
@@ -218,27 +262,27 @@ fn report_contradicted(
     report: &mut Report,
 ) {
     let mut reported = std::collections::BTreeSet::new();
-    for Claim { difference, example, .. } in contradicted {
-        let cause = &difference.cause;
+    for Claim { witnessed, example, .. } in contradicted {
+        let difference = &witnessed.reading.difference;
         let is_excused = |side: Side| {
             super::oddities::is_excused(
                 example.ballots[side],
-                &Topic::of(&difference.witness, &comparison.schemas[side].grammar),
+                &Topic::of(&witnessed.witness, &comparison.schemas[side].grammar),
             )
         };
         if !Side::BOTH.into_iter().all(is_excused) {
-            if reported.insert((cause.accepted_by, cause.kind, cause.subject.clone())) {
+            if reported.insert((difference.accepted_by, difference.kind(), difference.what.key())) {
                 let title = "lostcheck finds a difference on this document, and every outside engine for one of the schemas denies it.".into();
                 report.doubts.push(Doubt { title, example });
             }
-        } else if !upheld.iter().any(|claim| predicts(&claim.difference.cause, cause)) {
+        } else if !upheld.iter().any(|claim| predicts(claim.difference(), difference)) {
             note_open(
                 report,
                 format!(
                     "a difference in <{}> that the only outside engine cannot confirm, because of a known quirk",
-                    cause.parent
+                    difference.place.holder.key()
                 ),
-                cause,
+                &witnessed.reading,
             );
         }
     }

@@ -10,9 +10,12 @@ use std::sync::Arc;
 pub use oddities::Oddity;
 
 use crate::engine::{Ballot, Jury, Panel};
-use crate::finding::{Citation, CorpusRun, Example, Novelty, Report, Subject, Undecided};
+use crate::finding::{
+    self, Citation, Compared, CorpusRun, Example, Novelty, Report, Subject, Undecided,
+};
 use crate::generate::{self, Generated};
-use crate::prove::{self, Cause, Tracer, Universe};
+use crate::grammar::{Grammar, NameClass};
+use crate::prove::{self, Reading, Tracer, Universe};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::xml::{self, Element};
@@ -37,7 +40,7 @@ pub struct Trial {
     pub document: Generated,
     pub ballots: Pair<Ballot>,
     /// Why just one schema accepts it, if that is so.
-    pub cause: Option<Cause>,
+    pub cause: Option<Reading>,
 }
 
 fn accepted_only_by(ballots: Pair<Ballot>) -> Option<Side> {
@@ -84,7 +87,7 @@ impl Comparison<'_> {
                 generate::generate(
                     &[grammars.reference, grammars.candidate],
                     &self.universe,
-                    generate::DEFAULT_COUNT..=2 * generate::DEFAULT_COUNT,
+                    corpus_size(grammars)..=2 * generate::DEFAULT_COUNT,
                     self.seed,
                 )
             },
@@ -118,7 +121,12 @@ impl Comparison<'_> {
         });
         let mut report = Report {
             undecided: undecided.collect(),
+            defaults: finding::of_defaults(
+                &proof.defaults,
+                &Pair::new(|side| self.subjects[side].label.to_string()),
+            ),
             corpus: Some(run),
+            compared: Some(Compared { schemas: schemas.clone(), universe: self.universe.clone() }),
             ..Report::without_comparison(self.subjects.clone())
         };
         confirm::differences(&self, &bench, proof, &trials, &mut report);
@@ -144,6 +152,21 @@ impl Comparison<'_> {
         };
         documents.into_iter().zip(ballots).map(trial).collect()
     }
+}
+
+/// A small schema has little to vary, unless it has rules that the corpus may have to break.
+fn corpus_size(grammars: Pair<&Grammar>) -> usize {
+    const FOR_EACH_NAME: usize = 100;
+    let names = |grammar: &Grammar| {
+        let elements = grammar.element_ids().map(|id| &grammar[id].names);
+        let all = elements.chain(grammar.attribute_decls().iter().map(|own| &own.names));
+        all.filter_map(NameClass::single).filter(|name| !name.is_xsi()).count()
+    };
+    let wanted = FOR_EACH_NAME * grammars.iter().map(|grammar| names(grammar)).sum::<usize>();
+    let has_rules =
+        grammars.iter().any(|grammar| grammar.has_constraints() || !grammar.gaps.is_empty());
+    let least = generate::DEFAULT_COUNT / if has_rules { 4 } else { 20 };
+    wanted.clamp(least, generate::DEFAULT_COUNT)
 }
 
 fn tree_of(text: &str) -> Option<Element> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Trial;
 use crate::generate::one_step_smaller;
 use crate::grammar::Validator;
-use crate::prove::Difference;
+use crate::prove::Witnessed;
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::source::unified_diff;
@@ -31,8 +31,8 @@ impl<'a> Nearest<'a> {
         Self { validators: Pair::new(|side| Validator::new(&schemas[side].grammar)), shared }
     }
 
-    pub fn diff(&mut self, difference: &Difference, witness: &str) -> Option<String> {
-        let side = difference.cause.accepted_by;
+    pub fn diff(&mut self, difference: &Witnessed, witness: &str) -> Option<String> {
+        let side = difference.reading.difference.accepted_by;
         let smaller = if witness.len() < 10_000 {
             one_step_smaller(&difference.witness, self.validators[side].grammar())
         } else {

@@ -5,8 +5,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gone, Kind, Novelty, Report};
+use super::{Compared, Finding, Gone, Kind, Novelty, Report};
 use crate::files::Error;
+use crate::prove::{self, ReleasedCases};
+use crate::side::Pair;
 use crate::stored;
 
 const FORMAT: u64 = 1;
@@ -32,10 +34,13 @@ impl Baseline {
     /// Engine quirks stay out: they never fail a run, and they vary with the engines at hand.
     pub fn of(report: &Report) -> Self {
         let kept = report.findings.iter().filter(|finding| finding.kind != Kind::EngineQuirk);
+        let released = report.compared.as_ref().map(|Compared { schemas, universe }| {
+            prove::released_cases(Pair::new(|side| &schemas[side].grammar), universe)
+        });
         let findings = kept.map(|finding| Entry {
             id: finding.id.clone(),
             title: finding.title.clone(),
-            cases: finding.cases.iter().cloned().collect(),
+            cases: released_cases(finding, released.as_ref()),
         });
         Self {
             format: FORMAT,
@@ -62,11 +67,14 @@ impl Baseline {
         let novelty = |is_known| if is_known { Novelty::Known } else { Novelty::New };
         let known: BTreeSet<&String> =
             self.findings.iter().flat_map(|entry| &entry.cases).collect();
+        let released = report.compared.as_ref().map(|Compared { schemas, universe }| {
+            prove::released_cases(Pair::new(|side| &schemas[side].grammar), universe)
+        });
         for finding in
             report.findings.iter_mut().filter(|finding| finding.kind != Kind::EngineQuirk)
         {
-            let new: Vec<&String> =
-                finding.cases.iter().filter(|case| !known.contains(case)).collect();
+            let cases = released_cases(finding, released.as_ref());
+            let new: Vec<&String> = cases.iter().filter(|case| !known.contains(case)).collect();
             let entry = self.findings.iter().find(|entry| entry.id == finding.id);
             finding.novelty =
                 novelty(new.is_empty() || entry.is_some_and(|entry| entry.cases.is_empty()));
@@ -93,4 +101,19 @@ impl Baseline {
         report.gone =
             gone.map(|entry| Gone { id: entry.id.clone(), title: entry.title.clone() }).collect();
     }
+}
+
+/// The names that format 1 has for what makes up a finding.
+fn released_cases(finding: &Finding, released: Option<&ReleasedCases>) -> BTreeSet<String> {
+    let (Some(released), Some(side)) = (released, finding.accepted_by) else {
+        return finding.cases.iter().cloned().collect();
+    };
+    let names = |difference: &prove::Difference| match released.get(&difference.identity()) {
+        Some(cases) => cases.clone(),
+        None if difference.kind() == prove::Kind::Constraint => {
+            [format!("{}:constraint:/", side.name())].into()
+        }
+        None => [difference.case()].into(),
+    };
+    finding.differences.iter().flat_map(names).collect()
 }

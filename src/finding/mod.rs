@@ -1,17 +1,21 @@
 //! What `check` and `compare` find, whatever form it is reported in.
 
 mod baseline;
-mod group;
-mod wording;
+mod defaults;
+mod differences;
+
+use std::sync::Arc;
 
 use serde::Serialize;
 
 pub use baseline::Baseline;
-pub use group::{Group, group};
+pub use defaults::{ListedDefault, list as of_defaults};
+pub use differences::{Draft, findings as of_differences};
 
 use crate::engine::{Ballot, Status};
 use crate::generate::Coverage;
-use crate::schema::Language;
+use crate::prove::{Difference, Universe};
+use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
 use crate::source::{SchemaFile, Site, SourceError};
 
@@ -124,17 +128,33 @@ pub enum Novelty {
     Known,
 }
 
+/// Which documents can show a difference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reach {
+    #[default]
+    Ordinary,
+    /// Only those whose root is an element that an XSD declares globally for another purpose.
+    ExtraRoot,
+    /// Only those with xsi attributes.
+    Xsi,
+}
+
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub id: String,
     pub kind: Kind,
     pub title: String,
     pub notes: Vec<String>,
-    /// The separate facts that make it up. A baseline matches these, so that a finding which
-    /// grows counts as new and one that shrinks does not.
+    /// Names for the separate facts that make it up.
     pub cases: Vec<String>,
     pub sites: Vec<Citation>,
     pub accepted_by: Option<Side>,
+    pub reach: Reach,
+    /// All that it stands for.
+    pub differences: Vec<Difference>,
+    /// Those of them that it states, as data.
+    pub facts: Vec<serde_json::Value>,
     /// For a difference, its one witness.
     pub examples: Vec<Example>,
     /// From the nearest document that both schemas accept, to the witness.
@@ -159,6 +179,9 @@ impl Finding {
             notes: Vec::new(),
             sites,
             accepted_by: None,
+            reach: Reach::Ordinary,
+            differences: Vec::new(),
+            facts: Vec::new(),
             examples: Vec::new(),
             diff: None,
             fix: None,
@@ -257,12 +280,21 @@ pub struct Gone {
     pub title: String,
 }
 
-#[derive(Clone, Debug)]
+/// What a report's differences are between.
+#[derive(Clone)]
+pub struct Compared {
+    pub schemas: Pair<Arc<Schema>>,
+    pub universe: Universe,
+}
+
+#[derive(Clone)]
 pub struct Report {
     pub subjects: Pair<Subject>,
+    pub compared: Option<Compared>,
     pub findings: Vec<Finding>,
     pub undecided: Vec<Undecided>,
     pub doubts: Vec<Doubt>,
+    pub defaults: Vec<ListedDefault>,
     /// None if the schemas could not be compared.
     pub corpus: Option<CorpusRun>,
     pub engines: Vec<Status>,
@@ -274,9 +306,11 @@ impl Report {
     pub fn without_comparison(subjects: Pair<Subject>) -> Self {
         Self {
             subjects,
+            compared: None,
             findings: Vec::new(),
             undecided: Vec::new(),
             doubts: Vec::new(),
+            defaults: Vec::new(),
             corpus: None,
             engines: Vec::new(),
             notes: Vec::new(),

@@ -41,6 +41,26 @@ impl Builder<'_> {
         }
     }
 
+    /// The names of the children in the smallest match of `pattern`, or of its first few thousand.
+    pub fn smallest_children(&self, pattern: Pat) -> Vec<Name> {
+        const MOST: usize = 5_000;
+        let (mut names, mut stack) = (Vec::new(), vec![pattern]);
+        while let Some(part) = stack.pop().filter(|_| names.len() < MOST) {
+            match *self.pool.shape(part) {
+                Shape::Leaf(Symbol::Element(id), _) => {
+                    names.extend(self.grammar[id].names.example())
+                }
+                Shape::Choice(ref branches) => {
+                    stack.extend(branches.iter().min_by_key(|&&branch| self.sizes[branch]))
+                }
+                Shape::Group(a, b) | Shape::Interleave(a, b) => stack.extend([b, a]),
+                Shape::Repeat(body, min, _) => stack.extend((0..min).take(MOST).map(|_| body)),
+                _ => {}
+            }
+        }
+        names
+    }
+
     pub fn add_element(
         &self,
         id: ElementId,

@@ -122,6 +122,10 @@ impl Alphabet {
         }
     }
 
+    pub fn names_namespace(&self, ns: &str) -> bool {
+        self.namespaces.contains(ns)
+    }
+
     /// The namespaces of the stand-ins: one that nothing mentions, then those that wildcards name.
     pub fn open_namespaces(&self) -> Vec<Arc<str>> {
         let fresh = numbered(FOREIGN_NS).find(|ns| !self.namespaces.contains(ns.as_str()));

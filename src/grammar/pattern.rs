@@ -260,10 +260,14 @@ impl Pool {
 
     /// What `pattern` can consume first, once its attributes are done with.
     pub fn first_symbols(&self, pattern: Pat) -> Vec<Symbol> {
-        self.symbols_among(self.walk(pattern, |part| match *self.shape(part) {
+        self.symbols_among(self.first_parts(pattern))
+    }
+
+    pub fn first_parts(&self, pattern: Pat) -> Vec<Pat> {
+        self.walk(pattern, |part| match *self.shape(part) {
             Shape::Group(first, _) if !self.is_nullable(first) => vec![first],
             ref shape => shape.parts(),
-        }))
+        })
     }
 
     pub fn attributes(&self, pattern: Pat) -> Vec<AttributeId> {

@@ -24,7 +24,7 @@ impl Size {
     /// xsi attributes for much more, so that they appear only where they are the point.
     pub fn of_attribute(name: &Name, datatype: &Type, value: &Literal) -> Self {
         let weight = match &*name.local {
-            "type" if name.is_xsi() => 1000,
+            "type" if name.is_xsi() => 20_000,
             _ if name.is_xsi() => 500,
             _ if datatype.has_role() => 30,
             _ => 20,
@@ -34,6 +34,11 @@ impl Size {
 
     pub fn exists(self) -> bool {
         self != Self::NONE
+    }
+
+    /// Small enough to write out several times over.
+    pub fn is_brief(self) -> bool {
+        self.0 < 50_000
     }
 
     pub fn times(self, count: u64) -> Self {

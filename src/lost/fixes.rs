@@ -129,7 +129,8 @@ fn proved(
 ) -> Option<Effect> {
     let proof = prove::prove(Pair::new(|side| &patched[side].grammar), &Universe::default());
     let mut remaining = cases(&audit(patched));
-    remaining.extend(proof.differences.iter().map(|difference| difference.cause.case()));
+    remaining
+        .extend(proof.differences.iter().map(|difference| difference.reading.difference.case()));
     let mut before = cases(&audit(original));
     before.extend(report.of_kind(Kind::SchemaDifference).flat_map(|finding| finding.cases.clone()));
     (proof.gaps.is_empty() && remaining.is_subset(known))
@@ -167,7 +168,10 @@ fn tested(
     }
     let is_mended = |(index, finding): &(usize, &Finding)| {
         let shows_it = |trial: &Trial| {
-            trial.cause.as_ref().is_some_and(|cause| finding.cases.contains(&cause.case()))
+            trial
+                .cause
+                .as_ref()
+                .is_some_and(|cause| finding.cases.contains(&cause.difference.case()))
         };
         agrees(trials.len() + index)
             && (0..trials.len()).all(|index| !shows_it(trials[index]) || agrees(index))

@@ -1,9 +1,9 @@
 //! The attribute phase. Names are read in a fixed order, each absent or with a class of values,
 //! so independent optional attributes add states one by one, not as subsets.
 
-use super::classify::Event;
 use super::explore::{Explorer, Phase, StateId};
 use super::product::{Slot, distinct, is_alive};
+use super::step::Event;
 use crate::datatype::Type;
 use crate::grammar::{Gap, Size, Symbol, ValueDecl};
 use crate::side::Pair;
@@ -21,9 +21,10 @@ impl<'g> Explorer<'g> {
         };
         let next = Phase::Attributes(index + 1);
         let open = self.open_values(state, slot);
+        self.note_default(node, Some(&slot.name), &open);
         let without = self.product.past_slot(&patterns, slot);
         let mut is_shared =
-            self.take(state, Event::Absent(&slot.name), Size::default(), next, without);
+            self.take(state, Event::Absent(slot.name.clone()), Size::default(), next, without);
         if is_shared {
             self.compare_defaults(&open);
         }
@@ -52,7 +53,7 @@ impl<'g> Explorer<'g> {
             let phase = if slot.is_stand_in { Phase::Attributes(index) } else { next };
             if self.take(
                 state,
-                Event::Attribute(&slot.name, &class.sample),
+                Event::Attribute(slot.name.clone(), class.sample.clone()),
                 size.unwrap_or_default(),
                 phase,
                 rest,

@@ -38,6 +38,22 @@ impl Explorer<'_> {
         }
     }
 
+    /// Also crosses the dead ends among children that some other way leads around.
+    pub(super) fn bridge_further(&mut self) {
+        while !self.is_spent() {
+            let nodes = self.nodes.iter_mut();
+            let mut dead_ends: Vec<StateId> =
+                nodes.flat_map(|node| std::mem::take(&mut node.dead_ends)).collect();
+            dead_ends.retain(|&state| self.states[state].phase == Phase::Children);
+            if dead_ends.is_empty() {
+                return;
+            }
+            dead_ends.into_iter().for_each(|state| self.cross_children(state));
+            self.run();
+            self.bridge();
+        }
+    }
+
     fn cross(&mut self, state: StateId) {
         match self.states[state].phase {
             Phase::Attributes(index) => self.cross_attribute(state, index),

@@ -1,9 +1,10 @@
 //! The content phase: a plain value, or a sequence of children and text.
 
-use super::classify::Event;
-use super::explore::{DOCUMENT, Explorer, Phase, Piece, StateId, Step};
-use super::product::{Declarations, Patterns, distinct, is_alive};
+use super::difference::Declarations;
+use super::explore::{DOCUMENT, Explorer, Parting, Phase, StateId, Step};
+use super::product::{Patterns, distinct};
 use super::reduce::Reduction;
+use super::step::Event;
 use crate::grammar::{Gap, Pat, Size, Symbol};
 use crate::side::{Pair, Side};
 use crate::xml::{Literal, Name};
@@ -38,7 +39,7 @@ impl Explorer<'_> {
                     })
                 });
                 is_shared |=
-                    self.take(state, Event::NoMoreOf(&block), Size::default(), phase, without);
+                    self.take(state, Event::NoMoreOf(block), Size::default(), phase, without);
             }
             None if node == DOCUMENT => {}
             None => {
@@ -49,7 +50,7 @@ impl Explorer<'_> {
                 }
             }
         }
-        is_shared |= self.read_children(state, &patterns, &elements);
+        is_shared |= self.read_children(state, &elements);
         if !is_shared && node != DOCUMENT {
             self.nodes[node].dead_ends.push(state);
         }
@@ -81,6 +82,7 @@ impl Explorer<'_> {
                 .flat_map(|&pattern| self.product.derivers[side].pool.first_symbols(pattern));
             first.filter_map(Symbol::data).map(|id| &grammars[side][id]).collect::<Vec<_>>()
         });
+        self.note_default(node, None, &values);
         let mut is_shared = false;
         for class in &partition.classes {
             let accepts = |datatype| {
@@ -97,7 +99,7 @@ impl Explorer<'_> {
             });
             is_shared |= self.take(
                 state,
-                Event::Value(&class.sample),
+                Event::Value(class.sample.clone()),
                 Size::of_text(&class.sample),
                 Phase::Done,
                 ended,
@@ -114,59 +116,28 @@ impl Explorer<'_> {
         let text = Literal::from("text");
         let rest =
             self.product.map(patterns, |deriver, _, pattern| deriver.derive(pattern, Symbol::Text));
-        match rest.only(|side| is_alive(side)) {
-            // Text with no element after it is a value, and those have been compared.
-            Some(survivor) if phase == Phase::Leading => {
-                let elements = self.product.next_elements(survivor, &rest[survivor]);
-                if let Some((id, rests)) =
-                    self.product.cheapest(survivor, &rest[survivor], &elements)
-                    && let Some(name) = self.product.grammars[survivor][id].names.example()
-                {
-                    let pieces = vec![Piece::Text(text.clone()), Piece::Smallest(name, id)];
-                    self.part(
-                        state,
-                        survivor,
-                        Event::Text(&text),
-                        pieces,
-                        Size::TEXT + self.product.sizes[survivor].element(id),
-                        rests,
-                    );
-                }
-            }
-            _ if rest == *patterns => {}
-            _ => drop(self.take(state, Event::Text(&text), Size::TEXT, phase, rest)),
+        if rest != *patterns {
+            self.take(state, Event::Text(text), Size::TEXT, phase, rest);
         }
     }
 
     /// True if both sides can take a child of some name.
-    fn read_children(
-        &mut self,
-        state: StateId,
-        patterns: &Patterns,
-        elements: &Declarations,
-    ) -> bool {
+    fn read_children(&mut self, state: StateId, elements: &Declarations) -> bool {
         let mut is_shared = false;
         for (name, competing) in self.child_names(state, elements) {
-            match competing.only(|side| !side.is_empty()) {
-                Some(survivor) => {
-                    if let Some((id, rests)) =
-                        self.product.cheapest(survivor, &patterns[survivor], &competing[survivor])
-                    {
-                        self.part(
-                            state,
-                            survivor,
-                            Event::Child(&name, id),
-                            vec![Piece::Smallest(name.clone(), id)],
-                            self.product.sizes[survivor].element(id),
-                            rests,
-                        );
-                    }
-                }
-                None => {
-                    is_shared = true;
-                    let child = self.node_for(&name, competing);
-                    self.await_child(state, name, child);
-                }
+            if self.is_parting(state, self.living_among(&competing)) {
+                let event = Event::Child(name.clone(), competing.clone());
+                self.partings.push(Parting {
+                    state,
+                    event,
+                    size: Size::default(),
+                    after: Patterns::default(),
+                });
+            }
+            if competing.both(|side| !side.is_empty()) {
+                is_shared = true;
+                let child = self.node_for(&name, competing);
+                self.await_child(state, name, child);
             }
         }
         is_shared

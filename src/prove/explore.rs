@@ -1,15 +1,16 @@
 //! The search: states are settled smallest first, so every path that it records is a shortest one.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::Universe;
-use super::cause::{Cause, Kind};
-use super::classify::{Event, EventKey, Scene};
-use super::product::{Declarations, Patterns, Product, Slot, is_alive};
+use super::defaults::ChangedDefault;
+use super::difference::Declarations;
+use super::product::{Patterns, Product, Slot, is_alive};
+use super::step::Event;
 use crate::grammar::{ElementId, Gap, Grammar, Pat, Size};
 use crate::side::{Pair, Side};
 use crate::source::Site;
@@ -17,7 +18,6 @@ use crate::xml::{Literal, Name};
 
 const MOST_STATES_IN_A_NODE: usize = 40_000;
 const MOST_STATES: usize = 600_000;
-const MOST_LONG_PARTINGS: usize = 20;
 const MOST_EDGES: usize = 4_000_000;
 
 pub type NodeId = usize;
@@ -49,6 +49,16 @@ pub enum Piece {
     Smallest(Name, ElementId),
     /// The smallest match of one side's pattern.
     Rest(Pat),
+}
+
+impl Piece {
+    pub fn of(event: &Event) -> Option<Self> {
+        match event {
+            Event::Attribute(name, value) => Some(Self::Attribute(name.clone(), value.clone())),
+            Event::Value(text) | Event::Text(text) => Some(Self::Text(text.clone())),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -83,32 +93,33 @@ pub struct Node {
     states: usize,
 }
 
-/// A step after which only one side is alive.
+/// A step that some schema survives and another does not.
 pub struct Parting {
-    pub cause: Cause,
-    pub node: NodeId,
     pub state: StateId,
-    pub pieces: Vec<Piece>,
-    /// The size of the element so far, with `pieces`.
+    pub event: Event,
     pub size: Size,
-    /// The surviving side's patterns after `pieces`.
-    pub rests: Vec<Pat>,
+    /// What is left after it. For a child that depends on what the child holds, so it is empty.
+    pub after: Patterns,
 }
+
+/// Which schemas are alive. A side is one schema, or two that were joined: the first and the second.
+pub type Living = Pair<[bool; 2]>;
 
 pub struct Explorer<'g> {
     pub product: Product<'g>,
     pub alike: super::alike::Alike,
     pub nodes: Vec<Node>,
     pub states: Vec<State>,
-    /// The smallest for each cause in each node, with the size of its completed element.
-    pub partings: BTreeMap<(NodeId, String), (Size, Parting)>,
+    pub partings: Vec<Parting>,
+    /// For joined grammars, the first declaration of each side's second schema.
+    pub seams: Option<Pair<ElementId>>,
+    pub defaults: Vec<ChangedDefault>,
     /// Nodes that were paired by name alone, because a difference above keeps them from meeting.
     pub detached: Vec<NodeId>,
     pub gaps: Vec<Gap>,
     node_ids: FxHashMap<Declarations, NodeId>,
     state_ids: FxHashMap<(NodeId, Phase, Rc<Patterns>), StateId>,
     queue: BinaryHeap<Reverse<(Size, StateId)>>,
-    partings_seen: FxHashMap<(NodeId, Side, EventKey), usize>,
     edges: usize,
 }
 
@@ -119,13 +130,14 @@ impl<'g> Explorer<'g> {
             alike: super::alike::Alike::new(grammars),
             nodes: Vec::new(),
             states: Vec::new(),
-            partings: BTreeMap::new(),
+            partings: Vec::new(),
+            seams: None,
+            defaults: Vec::new(),
             detached: Vec::new(),
             gaps: Vec::new(),
             node_ids: FxHashMap::default(),
             state_ids: FxHashMap::default(),
             queue: BinaryHeap::new(),
-            partings_seen: FxHashMap::default(),
             edges: 0,
         };
         let start = explorer.product.start();
@@ -217,85 +229,52 @@ impl<'g> Explorer<'g> {
         phase: Phase,
         patterns: Patterns,
     ) -> bool {
-        let piece = match event {
-            Event::Attribute(name, value) => Some(Piece::Attribute(name.clone(), value.clone())),
-            Event::Value(text) | Event::Text(text) => Some(Piece::Text(text.clone())),
-            _ => None,
-        };
         let is_shared = patterns.both(|side| is_alive(side));
-        if let Some(survivor) = patterns.only(|side| is_alive(side)) {
-            self.part(
-                from,
-                survivor,
-                event,
-                piece.into_iter().collect(),
+        let node = self.states[from].node;
+        if self.is_parting(from, self.living(node, &patterns)) {
+            self.partings.push(Parting {
+                state: from,
+                event: event.clone(),
                 size,
-                patterns[survivor].clone(),
+                after: patterns.clone(),
+            });
+        }
+        if is_shared {
+            self.advance(
+                from,
+                Piece::of(&event).map_or(Step::Silent, Step::Both),
+                size,
+                phase,
+                patterns,
             );
-        } else if is_shared {
-            self.advance(from, piece.map_or(Step::Silent, Step::Both), size, phase, patterns);
         }
         is_shared
     }
 
-    pub fn part(
-        &mut self,
-        state: StateId,
-        survivor: Side,
-        event: Event,
-        pieces: Vec<Piece>,
-        size: Size,
-        rests: Vec<Pat>,
-    ) {
-        let (node, size) = (self.states[state].node, self.states[state].size + size);
-        // A long count parts at every one of its states, and reading each path back is quadratic.
-        let repeats = self.partings_seen.entry((node, survivor, event.key())).or_default();
-        *repeats += usize::from(size > Size::ELEMENT.times(100));
-        if *repeats > MOST_LONG_PARTINGS {
-            return;
-        }
-        let (mut attributes, mut children) = (Vec::new(), Vec::new());
-        for piece in self.pieces_to(state, survivor) {
-            match piece {
-                Piece::Attribute(name, value) => {
-                    attributes.push((name.clone(), value.text.clone()))
-                }
-                Piece::Child(name, _) | Piece::Smallest(name, _) => children.push(name.clone()),
-                Piece::Text(_) | Piece::Rest(_) => {}
+    pub fn is_second(&self, side: Side, declaration: ElementId) -> bool {
+        self.seams.is_some_and(|seams| declaration >= seams[side])
+    }
+
+    pub fn living_among(&self, declarations: &Declarations) -> Living {
+        Pair::new(|side| {
+            [false, true]
+                .map(|half| declarations[side].iter().any(|&id| self.is_second(side, id) == half))
+        })
+    }
+
+    pub fn living(&self, node: NodeId, patterns: &Patterns) -> Living {
+        Pair::new(|side| {
+            let mut living = [node == DOCUMENT, node == DOCUMENT && self.seams.is_some()];
+            for (&id, &rest) in self.nodes[node].declarations[side].iter().zip(&patterns[side]) {
+                living[usize::from(self.is_second(side, id))] |= rest != Pat::NOT_ALLOWED;
             }
-        }
-        let Node { name, declarations, parents, .. } = &self.nodes[node];
-        let parent = parents
-            .first()
-            .map(|(state, _)| self.states[*state].node)
-            .filter(|&parent| parent != DOCUMENT)
-            .map(|parent| &self.nodes[parent].name);
-        let scene = Scene {
-            name,
-            parent,
-            declarations,
-            before: &self.states[state].patterns,
-            attributes: &attributes,
-            children: &children,
-        };
-        let cause = self.product.classify(&scene, survivor, event);
-        // What a bridge stepped over is the known difference seen from its far side.
-        let is_bridged = |piece: &Piece| matches!(piece, Piece::Smallest(name, _) if name.to_string() == cause.subject);
-        if Side::BOTH.into_iter().any(|side| self.pieces_to(state, side).any(is_bridged)) {
-            return;
-        }
-        let whole = size
-            + rests
-                .iter()
-                .map(|&rest| self.product.size(survivor, rest))
-                .min()
-                .unwrap_or(Size::NONE);
-        // Attributes can combine wrongly in several ways, and a title names each.
-        let way = if cause.kind == Kind::Combination { &cause.example } else { "" };
-        let key = (node, format!("{}{}{way}", cause.case(), cause.detail));
-        if self.partings.get(&key).is_none_or(|(least, _)| whole < *least) {
-            self.partings.insert(key, (whole, Parting { cause, node, state, pieces, size, rests }));
-        }
+            living
+        })
+    }
+
+    pub fn is_parting(&self, from: StateId, after: Living) -> bool {
+        let State { node, patterns, .. } = &self.states[from];
+        after != Living::default() && after != self.living(*node, patterns)
     }
 
     /// What `side` has read on the way to `state`.

@@ -9,22 +9,32 @@
 mod alike;
 mod attributes;
 mod bridge;
-mod cause;
 mod classify;
 mod content;
+mod defaults;
+mod difference;
 mod explore;
 mod meaning;
 mod product;
 mod reduce;
+mod step;
+mod survey;
 mod trace;
 mod witness;
 
-pub use cause::{Cause, Kind};
+pub use classify::{Holding, Reading, Tie};
+pub use defaults::ChangedDefault;
+pub use difference::{
+    Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
+};
+pub use survey::{ReleasedCases, Witnessed};
 pub use trace::Tracer;
 
-use crate::grammar::{Gap, Grammar, Pat, Pool, Size, Xsi};
+use crate::grammar::{Gap, Grammar, Pat, Pool, Xsi};
 use crate::side::Pair;
 use crate::xml::{Element, Name};
+use explore::Explorer;
+use survey::Survey;
 
 /// The documents that a comparison is about.
 #[derive(Clone, Debug, Default)]
@@ -68,40 +78,46 @@ impl Universe {
     }
 }
 
-pub struct Difference {
-    pub cause: Cause,
-    pub size: Size,
-    pub witness: Element,
-    /// Whether it was found by stepping over another difference. Only then can the witness fail.
-    pub is_behind_another: bool,
-    /// Documents that differ from the witness only at the cause. Both sides may accept them.
-    pub neighbours: Vec<Element>,
-}
-
+#[derive(Default)]
 pub struct Proof {
-    pub differences: Vec<Difference>,
+    pub differences: Vec<Witnessed>,
     /// With none of these, there is no difference but the ones listed.
     pub gaps: Vec<Gap>,
+    pub defaults: Vec<ChangedDefault>,
+}
+
+/// Finds the differences that documents show by themselves, and then those behind them.
+fn search(explorer: &mut Explorer, survey: &mut Survey) -> Option<ReleasedCases> {
+    explorer.run();
+    survey.update(explorer);
+    if survey.found.is_empty() {
+        return None;
+    }
+    explorer.bridge();
+    survey.update(explorer);
+    let released = survey.released.take();
+    explorer.bridge_further();
+    survey.update(explorer);
+    released
+}
+
+/// What a baseline of format 1 calls each difference. Some it has no name for.
+pub fn released_cases(grammars: Pair<&Grammar>, universe: &Universe) -> ReleasedCases {
+    let mut survey = Survey::default();
+    survey.released = Some(ReleasedCases::default());
+    let mut cases = search(&mut Explorer::new(grammars, universe), &mut survey).unwrap_or_default();
+    for found in survey.found {
+        cases.entry(found.reading.difference.identity()).or_default();
+    }
+    cases
 }
 
 pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
-    let mut explorer = explore::Explorer::new(grammars, universe);
+    let (mut explorer, mut survey) = (Explorer::new(grammars, universe), Survey::default());
     if explorer.alike.twins.are_one_schema(grammars) {
-        return Proof { differences: Vec::new(), gaps: Vec::new() };
+        return Proof::default();
     }
-    explorer.run();
-    let mut differences = explorer.differences();
-    if !differences.is_empty() {
-        explorer.bridge();
-        let known: rustc_hash::FxHashSet<String> =
-            differences.iter().map(|difference| difference.cause.case()).collect();
-        let hidden = explorer
-            .differences()
-            .into_iter()
-            .filter(|difference| !known.contains(&difference.cause.case()));
-        differences
-            .extend(hidden.map(|difference| Difference { is_behind_another: true, ..difference }));
-    }
+    search(&mut explorer, &mut survey);
     let unsampled = Pair::new(|side| explorer.values_without_example(side));
     let mut gaps: Vec<Gap> =
         grammars.iter().flat_map(|grammar| grammar.gaps.clone()).chain(explorer.gaps).collect();
@@ -113,7 +129,7 @@ pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
     }
     let mut seen = rustc_hash::FxHashSet::default();
     gaps.retain(|gap| seen.insert((gap.construct.clone(), gap.site.to_string())));
-    Proof { differences, gaps }
+    Proof { differences: survey.found, gaps, defaults: explorer.defaults }
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Universe;
+pub use super::difference::Declarations;
 use crate::datatype::{self, Partition, Type};
 use crate::grammar::{
     Alphabet, AttributeId, Builder, Deriver, ElementId, Grammar, NameClass, Pat, Size, Sizes,
@@ -20,7 +21,6 @@ const MOST_GROWTH: usize = 2_500_000;
 /// For each competing declaration, what is left of its pattern. One that nothing can complete is
 /// always `NOT_ALLOWED`.
 pub type Patterns = Pair<Vec<Pat>>;
-pub type Declarations = Pair<Vec<ElementId>>;
 
 pub fn is_alive(patterns: &[Pat]) -> bool {
     patterns.iter().any(|&pattern| pattern != Pat::NOT_ALLOWED)

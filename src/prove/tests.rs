@@ -192,9 +192,9 @@ proptest! {
         let mut proved = Pair::<bool>::default();
         for difference in &proof.differences {
             let witness = difference.witness.to_xml();
-            let upheld = accepted_only_by(&witness) == Some(difference.cause.accepted_by);
-            prop_assert!(upheld || difference.is_behind_another, "{witness} for {:?}", difference.cause);
-            proved[difference.cause.accepted_by] |= upheld;
+            let upheld = accepted_only_by(&witness) == Some(difference.reading.difference.accepted_by);
+            prop_assert!(upheld || difference.is_behind_another, "{witness} for {:?}", difference.reading);
+            proved[difference.reading.difference.accepted_by] |= upheld;
         }
         for text in DOCUMENTS.iter() {
             let side: Option<Side> = accepted_only_by(text);

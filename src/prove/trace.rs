@@ -1,9 +1,10 @@
 //! Follows one document through both grammars to the step at which they part.
 
 use super::Universe;
-use super::cause::{Cause, Kind};
-use super::classify::{Event, Scene};
-use super::product::{Declarations, Patterns, Product, Slot, is_alive};
+use super::classify::{Classifier, Reading};
+use super::difference::{Declarations, Difference, Place, What};
+use super::product::{Patterns, Product, Slot, is_alive};
+use super::step::{Event, Scene};
 use crate::datatype::Scope;
 use crate::grammar::{Grammar, Pat, Symbol};
 use crate::side::{Pair, Side};
@@ -11,70 +12,82 @@ use crate::xml::{self, Literal, Name, Node};
 
 pub struct Tracer<'g> {
     product: Product<'g>,
+    classifier: Classifier,
     slots: rustc_hash::FxHashMap<Declarations, std::rc::Rc<[Slot]>>,
 }
 
 /// An element being read.
 struct Frame<'a> {
     name: &'a Name,
-    parent: Option<&'a Name>,
+    parent: Option<(&'a Name, &'a Declarations)>,
     declarations: Declarations,
     patterns: Patterns,
-    attributes: Vec<(Name, String)>,
+    passed: &'a [Slot],
+    attributes: Vec<(Name, Literal)>,
     children: Vec<Name>,
 }
 
-/// The error is the end of the trace: a cause, or none if both sides rejected at once.
-type Trace<T = ()> = Result<T, Option<Box<Cause>>>;
+/// The error is the end of the trace: the differences there, or none if both sides rejected at once.
+type Trace<T = ()> = Result<T, Vec<Reading>>;
 
 impl<'g> Tracer<'g> {
     pub fn new(grammars: Pair<&'g Grammar>, universe: &'g Universe) -> Self {
-        Self { product: Product::new(grammars, universe), slots: Default::default() }
+        Self {
+            product: Product::new(grammars, universe),
+            classifier: Classifier::default(),
+            slots: Default::default(),
+        }
     }
 
     /// The first reason for which only `accepted_by` takes the document.
-    pub fn cause(&mut self, root: Node, accepted_by: Side) -> Cause {
+    pub fn cause(&mut self, root: Node, accepted_by: Side) -> Reading {
+        let first = self.first_differences(root).into_iter().next();
+        first.filter(|reading| reading.difference.accepted_by == accepted_by).unwrap_or(Reading {
+            difference: Difference {
+                accepted_by,
+                place: Place::default(),
+                what: What::Constraint,
+                given: Vec::new(),
+            },
+            sites: Pair::default(),
+            ties: Vec::new(),
+            retyping: None,
+        })
+    }
+
+    /// What shows at the first step that only one side survives.
+    pub fn first_differences(&mut self, root: Node) -> Vec<Reading> {
         let mut frame = Frame {
             name: &Name::new("", ""),
             parent: None,
             declarations: Pair::default(),
             patterns: self.product.start(),
+            passed: &[],
             attributes: Vec::new(),
             children: Vec::new(),
         };
-        match self.child(&mut frame, root) {
-            Err(Some(cause)) if cause.accepted_by == accepted_by => *cause,
-            _ => Cause {
-                accepted_by,
-                kind: Kind::Constraint,
-                subject: String::new(),
-                parent: String::new(),
-                detail: String::new(),
-                example: String::new(),
-                depends_on_place: false,
-                sites: Pair::default(),
-            },
-        }
+        self.child(&mut frame, root).err().unwrap_or_default()
     }
 
-    fn part(&mut self, frame: &Frame, survivor: Side, event: Event) -> Option<Box<Cause>> {
-        let Frame { name, parent, declarations, patterns, attributes, children } = frame;
-        Some(
-            self.product
-                .classify(
-                    &Scene {
-                        name,
-                        parent: *parent,
-                        declarations,
-                        before: patterns,
-                        attributes,
-                        children,
-                    },
-                    survivor,
-                    event,
-                )
-                .into(),
-        )
+    fn part(
+        &mut self,
+        frame: &Frame,
+        survivor: Side,
+        event: Event,
+        later: &[Name],
+    ) -> Vec<Reading> {
+        let Frame { name, parent, declarations, patterns, passed, attributes, children } = frame;
+        let scene = Scene {
+            name,
+            parent: *parent,
+            declarations,
+            before: patterns,
+            passed,
+            attributes,
+            children,
+            later,
+        };
+        self.classifier.read(&mut self.product, scene, survivor, &event)
     }
 
     fn step(&mut self, frame: &mut Frame, event: Event, rest: Patterns) -> Trace {
@@ -82,7 +95,10 @@ impl<'g> Tracer<'g> {
             frame.patterns = rest;
             return Ok(());
         }
-        Err(rest.only(|side| is_alive(side)).and_then(|survivor| self.part(frame, survivor, event)))
+        Err(rest
+            .only(|side| is_alive(side))
+            .map(|survivor| self.part(frame, survivor, event, &[]))
+            .unwrap_or_default())
     }
 
     fn child(&mut self, outer: &mut Frame, element: Node) -> Trace {
@@ -95,20 +111,27 @@ impl<'g> Tracer<'g> {
         });
         if !declarations.both(|side| !side.is_empty()) {
             let survivor = declarations.only(|side| !side.is_empty());
-            return Err(survivor.and_then(|survivor| {
-                self.part(outer, survivor, Event::Child(&name, declarations[survivor][0]))
-            }));
+            let siblings = element.next_siblings().skip(1).filter(Node::is_element);
+            let (event, later) =
+                (Event::Child(name, declarations), Vec::from_iter(siblings.map(Name::of)));
+            return Err(survivor
+                .map(|survivor| self.part(outer, survivor, event, &later))
+                .unwrap_or_default());
         }
-        let parent = Some(outer.name).filter(|name| !name.local.is_empty());
+        let parent =
+            Some((outer.name, &outer.declarations)).filter(|(name, _)| !name.local.is_empty());
         let mut frame = Frame {
             name: &name,
             parent,
             patterns: self.product.contents(&declarations),
             declarations,
+            passed: &[],
             attributes: Vec::new(),
             children: Vec::new(),
         };
-        self.attributes(&mut frame, element)?;
+        let slots = self.slots.entry(frame.declarations.clone());
+        let slots = slots.or_insert_with(|| self.product.slots(&frame.patterns).into()).clone();
+        self.attributes(&mut frame, &slots, element)?;
         self.content(&mut frame, element)?;
         let matched = Pair::new(|side| {
             frame.declarations[side]
@@ -123,12 +146,7 @@ impl<'g> Tracer<'g> {
         Ok(())
     }
 
-    fn attributes(&mut self, frame: &mut Frame, element: Node) -> Trace {
-        let slots = self
-            .slots
-            .entry(frame.declarations.clone())
-            .or_insert_with(|| self.product.slots(&frame.patterns).into())
-            .clone();
+    fn attributes<'a>(&mut self, frame: &mut Frame<'a>, slots: &'a [Slot], element: Node) -> Trace {
         let slot_of = |name: &Name| {
             let find = |test: &dyn Fn(&Slot) -> bool| slots.iter().position(test);
             find(&|slot| slot.name == *name)
@@ -151,15 +169,13 @@ impl<'g> Tracer<'g> {
                 if !slot.is_stand_in {
                     rest = self.product.past_slot(&rest, slot);
                 }
-                self.step(
-                    frame,
-                    Event::Attribute(&slot.name, &literal(attribute.value(), element)),
-                    rest,
-                )?;
-                frame.attributes.push((slot.name.clone(), attribute.value().into()));
+                let value = literal(attribute.value(), element);
+                self.step(frame, Event::Attribute(slot.name.clone(), value.clone()), rest)?;
+                frame.attributes.push((slot.name.clone(), value));
             }
             let rest = self.product.past_slot(&frame.patterns, slot);
-            self.step(frame, Event::Absent(&slot.name), rest)?;
+            self.step(frame, Event::Absent(slot.name.clone()), rest)?;
+            frame.passed = &slots[..=index];
         }
         let contents = self
             .product
@@ -177,7 +193,7 @@ impl<'g> Tracer<'g> {
                     Pat::NOT_ALLOWED
                 }
             });
-            return self.step(frame, Event::Value(&text), ended);
+            return self.step(frame, Event::Value(text), ended);
         }
         for node in element.children() {
             if node.is_element() {
@@ -188,7 +204,7 @@ impl<'g> Tracer<'g> {
                 let rest = self.product.map(&frame.patterns, |deriver, _, pattern| {
                     deriver.derive(pattern, Symbol::Text)
                 });
-                self.step(frame, Event::Text(&text.into()), rest)?;
+                self.step(frame, Event::Text(text.into()), rest)?;
             }
         }
         let ended = self.product.ended(&frame.patterns);

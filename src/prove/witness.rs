@@ -5,17 +5,17 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use rustc_hash::FxHashMap;
 
-use super::Difference;
-use super::explore::{DOCUMENT, Explorer, NodeId, Parting, Piece, StateId};
-use crate::grammar::{ElementId, Gap, Pat, Routes, Size, Symbol};
-use crate::side::{Pair, Side};
+use super::explore::{DOCUMENT, Explorer, NodeId, Parting, Phase, Piece, StateId};
+use super::step::Event;
+use crate::grammar::{ElementId, Pat, Routes, Size, Symbol};
+use crate::side::Side;
 use crate::xml::{Content, Element, Name};
 
 /// A node, and which of one side's competing declarations the element has to satisfy.
 type Role = (NodeId, usize);
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Above {
+pub enum Above {
     Nothing,
     /// The element comes next in this state of its parent, and `rest` completes the parent.
     Parent {
@@ -28,38 +28,95 @@ enum Above {
     Route(Vec<Pat>),
 }
 
-type Surroundings = FxHashMap<Role, (Size, Above)>;
+pub type Surroundings = FxHashMap<Role, (Size, Above)>;
+
+/// How one side goes on from a state to the end of the element.
+#[derive(Clone)]
+pub struct Ending {
+    pub side: Side,
+    pub state: StateId,
+    pub pieces: Vec<Piece>,
+    /// The size of `pieces`.
+    pub size: Size,
+    /// The side's patterns after `pieces`.
+    pub rests: Vec<Pat>,
+}
 
 impl Explorer<'_> {
-    pub(super) fn differences(&mut self) -> Vec<Difference> {
-        if self.partings.is_empty() {
-            return Vec::new();
-        }
-        let surroundings = Pair::new(|side| self.surroundings(side));
-        let mut differences = Vec::new();
-        for (_, parting) in std::mem::take(&mut self.partings).into_values() {
-            let (side, sizes) =
-                (parting.cause.accepted_by, &self.product.sizes[parting.cause.accepted_by]);
-            let whole = |(index, &rest): (usize, &Pat)| {
-                Some((
-                    surroundings[side].get(&(parting.node, index))?.0 + parting.size + sizes[rest],
-                    index,
-                ))
-            };
-            match parting.rests.iter().enumerate().filter_map(whole).min() {
-                Some((size, index)) if size <= Size::LARGEST => {
-                    differences.extend(self.difference(parting, size, index, &surroundings[side]))
-                }
-                _ => self.gaps.push(Gap {
-                    construct: format!(
-                        "a difference in <{}> whose smallest example is past the limit of size",
-                        self.nodes[parting.node].name
-                    ),
-                    site: self.site(parting.node),
-                }),
+    /// How `side` gets past `parting`, by the declarations that `is_kept`.
+    pub(super) fn ending(
+        &mut self,
+        parting: &Parting,
+        side: Side,
+        is_kept: impl Fn(ElementId) -> bool,
+    ) -> Option<Ending> {
+        let Parting { state, event, size, after } = parting;
+        let (own, phase) =
+            (&self.nodes[self.states[*state].node].declarations[side], self.states[*state].phase);
+        let patterns = if let Event::Child(..) = event {
+            &self.states[*state].patterns[side]
+        } else {
+            &after[side]
+        };
+        let rest = |(index, &rest): (usize, &Pat)| {
+            if own.get(index).is_none_or(|&id| is_kept(id)) { rest } else { Pat::NOT_ALLOWED }
+        };
+        let rests = patterns.iter().enumerate().map(rest).collect();
+        let ending = Ending {
+            side,
+            state: *state,
+            pieces: Piece::of(event).into_iter().collect(),
+            size: *size,
+            rests,
+        };
+        match event {
+            Event::Child(name, takers) => {
+                let takers: Vec<_> =
+                    takers[side].iter().copied().filter(|&id| is_kept(id)).collect();
+                self.with_child(&ending, Some(name), &takers)
             }
+            // Text with no element after it is a value, and those have been compared.
+            Event::Text(_) if phase != Phase::Children => {
+                let next = self.product.next_elements(side, &ending.rests);
+                self.with_child(&ending, None, &next)
+            }
+            _ => Some(ending),
         }
-        differences
+    }
+
+    /// `ending` with the smallest of `takers` next.
+    pub(super) fn with_child(
+        &mut self,
+        ending: &Ending,
+        name: Option<&Name>,
+        takers: &[ElementId],
+    ) -> Option<Ending> {
+        let side = ending.side;
+        let (id, rests) = self.product.cheapest(side, &ending.rests, takers)?;
+        let name = name.cloned().or_else(|| self.product.grammars[side][id].names.example())?;
+        let pieces = [&ending.pieces[..], &[Piece::Smallest(name, id)]].concat();
+        Some(Ending {
+            pieces,
+            size: ending.size + self.product.sizes[side].element(id),
+            rests,
+            ..*ending
+        })
+    }
+
+    /// The size of the smallest document with this ending, and which declaration that satisfies.
+    pub(super) fn placed(
+        &self,
+        ending: &Ending,
+        surroundings: &Surroundings,
+    ) -> Option<(Size, usize)> {
+        let (state, sizes) = (&self.states[ending.state], &self.product.sizes[ending.side]);
+        let whole = |(index, &rest): (usize, &Pat)| {
+            Some((
+                surroundings.get(&(state.node, index))?.0 + state.size + ending.size + sizes[rest],
+                index,
+            ))
+        };
+        ending.rests.iter().enumerate().filter_map(whole).min().filter(|(size, _)| size.exists())
     }
 
     /// The routes through one side's own grammar, and the nearest use of each element on them.
@@ -86,7 +143,7 @@ impl Explorer<'_> {
         (routes, uses)
     }
 
-    fn surroundings(&mut self, side: Side) -> Surroundings {
+    pub(super) fn surroundings(&mut self, side: Side) -> Surroundings {
         let mut edges: Vec<Vec<(StateId, NodeId, Name)>> = vec![Vec::new(); self.nodes.len()];
         for (child, node) in self.nodes.iter().enumerate() {
             node.parents.iter().for_each(|(state, name)| {
@@ -136,39 +193,47 @@ impl Explorer<'_> {
         found
     }
 
-    fn difference(
+    /// `index` is what [`Self::placed`] gave.
+    pub(super) fn witness(
         &self,
-        parting: Parting,
-        size: Size,
+        ending: &Ending,
         index: usize,
         surroundings: &Surroundings,
-    ) -> Option<Difference> {
-        let survivor = parting.cause.accepted_by;
-        let document = |side: Side, last: &[Piece]| {
-            let mut element = self.element_at(parting.state, side);
-            last.iter().for_each(|piece| self.add(piece, side, &mut element));
-            self.surround(element, (parting.node, index), survivor, surroundings)
-        };
-        let witness = document(
-            survivor,
-            &[&parting.pieces[..], &[Piece::Rest(parting.rests[index])]].concat(),
-        )?;
-        let neighbours = Side::BOTH.into_iter().filter_map(|side| {
+    ) -> Option<Element> {
+        let last = [&ending.pieces[..], &[Piece::Rest(ending.rests[index])]].concat();
+        self.document(ending, index, ending.side, &last, surroundings)
+    }
+
+    /// The documents that end the element at once instead, as each side would.
+    pub(super) fn neighbours(
+        &self,
+        ending: &Ending,
+        index: usize,
+        surroundings: &Surroundings,
+    ) -> Vec<Element> {
+        let neighbour = |side: Side| {
             let size = |pattern: &Pat| self.product.sizes[side][*pattern];
-            let rest = self.states[parting.state].patterns[side]
+            let rest = self.states[ending.state].patterns[side]
                 .iter()
                 .copied()
                 .min_by_key(size)
                 .filter(|rest| size(rest) <= Size::LARGEST)?;
-            document(side, &[Piece::Rest(rest)])
-        });
-        Some(Difference {
-            neighbours: neighbours.collect(),
-            cause: parting.cause,
-            size,
-            witness,
-            is_behind_another: false,
-        })
+            self.document(ending, index, side, &[Piece::Rest(rest)], surroundings)
+        };
+        Side::BOTH.into_iter().filter_map(neighbour).collect()
+    }
+
+    fn document(
+        &self,
+        ending: &Ending,
+        index: usize,
+        side: Side,
+        last: &[Piece],
+        surroundings: &Surroundings,
+    ) -> Option<Element> {
+        let mut element = self.element_at(ending.state, side);
+        last.iter().for_each(|piece| self.add(piece, side, &mut element));
+        self.surround(element, (self.states[ending.state].node, index), ending.side, surroundings)
     }
 
     fn surround(

@@ -98,6 +98,15 @@ pub fn outline(report: &Report) -> Outline {
             entry(report, finding, number, &mut blocks);
         }
     }
+    if !report.defaults.is_empty() {
+        blocks.extend([
+            Block::Section("Changed defaults".into()),
+            Block::Paragraph(
+                "These change no verdict, but they do change what a document means.".into(),
+            ),
+            Block::List(report.defaults.iter().map(|default| default.title.clone()).collect()),
+        ]);
+    }
     if !report.gone.is_empty() {
         blocks.extend([
             Block::Section("Gone since the baseline".into()),

@@ -32,6 +32,8 @@ fn finding(finding: &Finding) -> Value {
     if let (Some(side), Some(witness)) = (finding.accepted_by, finding.examples.first()) {
         object["accepted_by"] = json!(side);
         object["witness"] = json!(witness.document);
+        object["reach"] = json!(finding.reach);
+        object["differences"] = json!(finding.facts);
         object["diff"] = json!(finding.diff);
     }
     object["sites"] = json!(finding.sites);
@@ -65,6 +67,7 @@ pub fn of_comparison(report: &Report) -> String {
         "findings": report.findings.iter().map(finding).collect::<Vec<_>>(),
         "undecided": report.undecided,
         "possible_faults": doubts,
+        "defaults": report.defaults,
         "gone": report.gone,
         "engines": report.engines,
         "corpus": report.corpus,

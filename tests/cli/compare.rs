@@ -92,7 +92,7 @@ fn several_patterns_for_one_name_are_told_apart() {
     );
     let loose =
         "element r { element k { '1' | '2' }, (element a { empty } | element b { empty }) }";
-    assert_differs(tied, loose, "--ignore-xsi", &["candidate-accepts/order/a+b"]);
+    assert_differs(tied, loose, "--ignore-xsi", &["candidate-accepts/dependency/k"]);
 }
 
 #[test]
@@ -154,7 +154,6 @@ fn differences_beside_and_below_a_fatal_one_are_found() {
         "reference-accepts/missing-child/d",
         "reference-accepts/attribute/id",
         "candidate-accepts/attribute/key",
-        "candidate-accepts/missing-attribute/id",
         "reference-accepts/value/c",
     ];
     let (_, report) = compare(reference, candidate, "--ignore-xsi");

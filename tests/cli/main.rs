@@ -4,6 +4,7 @@ mod baseline;
 mod captures;
 mod check;
 mod compare;
+mod differences;
 mod documents;
 mod engines;
 mod identity;

@@ -117,15 +117,21 @@ impl Auditor<'_> {
         let name = &self.rfc.name;
         if let Some(first) = proof.differences.iter().min_by_key(|difference| difference.size) {
             let sites = first
-                .cause
+                .reading
                 .sites
                 .iter()
                 .flatten()
-                .map(|site| Citation::new(site, &first.cause.parent, Some(Side::Reference)))
+                .map(|site| {
+                    Citation::new(
+                        site,
+                        &first.reading.difference.place.holder.key(),
+                        Some(Side::Reference),
+                    )
+                })
                 .collect();
             let title = format!(
                 "The compact and XML schemas of {name} differ in <{}>.",
-                first.cause.parent
+                first.reading.difference.place.holder.key()
             );
             report.findings.push(
                 audit::conflict("restatement", title, sites)

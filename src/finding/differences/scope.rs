@@ -1,0 +1,105 @@
+//! Where in a document some declarations apply, if others of the same name apply elsewhere.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::grammar::{ElementId, Grammar, Pat, Shape};
+use crate::side::{Pair, Side};
+use crate::xml::Name;
+
+const MOST_ANCESTORS: usize = 3;
+const MOST_WAYS: usize = 400;
+
+/// The ancestors of an element, nearest first.
+pub type Way = Vec<Name>;
+
+/// Which declaration holds which, leaving out what only wildcards and `xsi:type` let in.
+pub struct Atlas<'g> {
+    grammars: Pair<&'g Grammar>,
+    parents: Pair<FxHashMap<ElementId, Vec<ElementId>>>,
+    by_name: Pair<FxHashMap<&'g Name, Vec<ElementId>>>,
+}
+
+impl<'g> Atlas<'g> {
+    pub fn of(grammars: Pair<&'g Grammar>) -> Self {
+        let mut atlas = Self { grammars, parents: Pair::default(), by_name: Pair::default() };
+        for side in Side::BOTH {
+            let grammar = grammars[side];
+            let mut stack = grammar.pool.elements(grammar.start);
+            let mut seen: FxHashSet<ElementId> = stack.iter().copied().collect();
+            while let Some(id) = stack.pop() {
+                let Some(name) = grammar[id].names.single() else { continue };
+                atlas.by_name[side].entry(name).or_default().push(id);
+                for child in named_children(grammar, grammar[id].content) {
+                    atlas.parents[side].entry(child).or_default().push(id);
+                    stack.extend(seen.insert(child).then_some(child));
+                }
+            }
+        }
+        atlas
+    }
+
+    /// The shortest ways that lead to `declarations` and to no other `name`; none if there is no other.
+    pub fn within(&self, name: &Name, declarations: &Pair<Vec<ElementId>>) -> BTreeSet<Way> {
+        let telling = |side: Side| {
+            let mut others = self.by_name[side].get(name)?.clone();
+            others.retain(|id| !declarations[side].contains(id));
+            others.first()?;
+            let apart = (1..=MOST_ANCESTORS).find_map(|depth| {
+                let own = self.ways(side, &declarations[side], depth);
+                own.is_disjoint(&self.ways(side, &others, depth)).then_some(own)
+            });
+            Some(apart.unwrap_or_else(|| self.ways(side, &declarations[side], 1)))
+                .filter(|ways| !ways.is_empty())
+        };
+        let options = Side::BOTH.into_iter().filter_map(telling);
+        options
+            .min_by_key(|ways| (std::cmp::Reverse(ways.iter().map(Vec::len).max()), ways.len()))
+            .unwrap_or_default()
+    }
+
+    fn ways(&self, side: Side, declarations: &[ElementId], depth: usize) -> BTreeSet<Way> {
+        let mut ends: BTreeSet<(Way, ElementId)> =
+            declarations.iter().map(|&id| (Vec::new(), id)).collect();
+        for _ in 0..depth {
+            let longer = |(way, id): (Way, ElementId)| match self.parents[side].get(&id) {
+                None => vec![(way, id)],
+                Some(parents) => {
+                    let name =
+                        |parent: ElementId| self.grammars[side][parent].names.single().cloned();
+                    parents
+                        .iter()
+                        .map(|&parent| (way.iter().cloned().chain(name(parent)).collect(), parent))
+                        .collect()
+                }
+            };
+            ends = ends.into_iter().take(MOST_WAYS).flat_map(longer).collect();
+        }
+        ends.into_iter().map(|(way, _)| way).collect()
+    }
+}
+
+fn named_children(grammar: &Grammar, content: Pat) -> Vec<ElementId> {
+    let pool = &grammar.pool;
+    let is_xsi_type = |leaf: Pat| {
+        let name = pool.symbol(leaf).and_then(|symbol| grammar.names_of(symbol)?.single());
+        name.is_some_and(|name| name.is_xsi() && &*name.local == "type")
+    };
+    let parts = pool.walk(content, |part| match *pool.shape(part) {
+        Shape::Group(first, _) if is_xsi_type(first) => Vec::new(),
+        ref shape => shape.parts(),
+    });
+    let named = parts.into_iter().filter(|leaf| !grammar.writing.wildcards.contains_key(leaf));
+    named.filter_map(|leaf| pool.symbol(leaf)?.element()).collect()
+}
+
+/// Whether some other element of the grammar holds the root `name`, which then is a root by the way.
+pub fn is_held(atlas: &Atlas, side: Side, name: &Name) -> bool {
+    let holders = |id: &ElementId| atlas.parents[side].get(id).into_iter().flatten();
+    atlas.by_name[side]
+        .get(name)
+        .into_iter()
+        .flatten()
+        .any(|id| holders(id).any(|parent| parent != id))
+}

@@ -1,0 +1,347 @@
+//! Differences in the children of an element. The witness's children are held against the loser's
+//! whole model: first by count, then by company, then by order.
+
+use super::inquiry::{Choice, Inquiry, Reading, Tie};
+use super::model::Leaves;
+use super::whole::Holding;
+use crate::grammar::{ElementId, Pat};
+use crate::prove::difference::{Holder, Occurs, Subject, What};
+use crate::side::{Pair, Side};
+use crate::xml::{Name, XSI_NS};
+
+/// More names than this are not tried pair by pair.
+const MOST_PAIRED: usize = 24;
+
+/// One name among the children, with the leaves that stand for it.
+struct Letter {
+    subject: Subject,
+    leaves: Pair<Leaves>,
+    /// Where it stands among the witness's children.
+    positions: Vec<usize>,
+}
+
+impl Inquiry<'_, '_> {
+    /// The survivor can take a child of this name next, through `takers`, and the loser cannot.
+    pub(super) fn child(&mut self, name: &Name, takers: &[ElementId]) -> Vec<Reading> {
+        let children = &self.whole.children;
+        if takers.iter().all(|&id| self.product.needs_xsi(self.survivor, id)) {
+            return vec![self.xsi(&Name::new(XSI_NS, "type"), None)];
+        }
+        let pool = &self.product.derivers[self.survivor].pool;
+        let next: Leaves = self.scene.before[self.survivor]
+            .iter()
+            .flat_map(|&rest| pool.first_parts(rest))
+            .collect();
+        let is_named = children
+            .takers(self.survivor, name)
+            .any(|leaf| leaf.wildcard.is_none() && next.contains(&leaf.pattern));
+        let is_known = match is_named {
+            true => children.is_named(self.loser, name),
+            false => children.takers(self.loser, name).any(|leaf| leaf.wildcard.is_some()),
+        };
+        let subject = if is_named {
+            children.subject(self.survivor, name)
+        } else {
+            children.unnamed(self.survivor, name)
+        };
+        if !is_known {
+            return vec![self.surplus_child(subject, name, self.whole.declared, Vec::new())];
+        }
+        self.explain(Some((subject, name)))
+    }
+
+    /// The loser needs more children.
+    pub(super) fn end(&mut self) -> Vec<Reading> {
+        self.explain(None)
+    }
+
+    pub(super) fn surplus_child(
+        &mut self,
+        child: Subject,
+        name: &Name,
+        models: Pair<Pat>,
+        given: Vec<Choice>,
+    ) -> Reading {
+        let children = &self.whole.children;
+        let mut leaves = Pair::<Leaves>::default();
+        leaves[self.survivor] = children.leaves_of(self.survivor, &child, name);
+        if self.place.holder == Holder::Document {
+            return self.citing(What::Root(child), &leaves);
+        }
+        let occurs =
+            self.product.model(self.survivor, models[self.survivor]).occurs(&leaves[self.survivor]);
+        if child.name().is_none() {
+            let wildcards =
+                children.leaves[self.loser].iter().filter(|leaf| leaf.wildcard.is_some());
+            leaves[self.loser] = wildcards.map(|leaf| leaf.pattern).collect();
+        }
+        let mut reading = self.about_children(What::Child { child, occurs }, &leaves, &given);
+        if !matches!(self.whole.holdings[self.loser], Holding::Children) {
+            reading.ties.push(self.text_tie());
+        }
+        reading
+    }
+
+    fn about_children(&mut self, what: What, leaves: &Pair<Leaves>, given: &[Choice]) -> Reading {
+        let (declarations, xsi_type) = (&self.place.declarations, &self.place.xsi_type);
+        let mut ties = Vec::new();
+        for child in what.children() {
+            let knot = self.whole.knot(self.product, child).filter(|_| given.is_empty());
+            ties.extend(
+                knot.map(|(index, _)| Tie::Knot(declarations.clone(), xsi_type.clone(), index)),
+            );
+            ties.extend(child.name().is_none().then(|| Tie::Wildcard(declarations.clone())));
+        }
+        let mut reading = self.given(self.citing(what, leaves), given);
+        reading.ties.extend(ties);
+        reading
+    }
+
+    /// What is left of the loser's `pattern` after children of these names, whatever they hold.
+    fn after_names(&mut self, pattern: Pat, names: &[Name]) -> Pat {
+        let content = self.product.content_of(self.loser, pattern);
+        names.iter().fold(content, |rest, name| {
+            let takers = self.whole.children.takers(self.loser, name).map(|leaf| leaf.symbol);
+            self.product.derivers[self.loser].derive_any(rest, takers)
+        })
+    }
+
+    fn explain(&mut self, focus: Option<(Subject, &Name)>) -> Vec<Reading> {
+        let children = &self.whole.children;
+        let read: Vec<Name> = self
+            .scene
+            .children
+            .iter()
+            .chain(focus.as_ref().map(|(_, name)| *name))
+            .cloned()
+            .collect();
+        // A later child that the loser does not know is another difference.
+        let later = self
+            .scene
+            .later
+            .iter()
+            .filter(|name| children.takers(self.loser, name).next().is_some());
+        let word: Vec<Name> = read.iter().chain(later).cloned().collect();
+        let stops = |this: &mut Self, pattern| {
+            let rest = this.after_names(pattern, &read);
+            !this.product.size(this.loser, rest).exists()
+        };
+        let rejects = |this: &mut Self, pattern| {
+            let rest = this.after_names(pattern, &word);
+            !this.product.derivers[this.loser].pool.is_nullable(rest)
+        };
+        let choices = self.choices();
+        let under_all = self.under(self.loser, &choices);
+        let subject = focus.as_ref().map(|(subject, _)| subject.clone());
+        let given = match (stops(self, under_all), rejects(self, under_all)) {
+            (true, _) => self.blame(choices, stops),
+            (false, true) => self.blame(choices, rejects),
+            _ => return vec![self.dependent(subject)],
+        };
+        let models = Pair::new(|side| self.under(side, &given));
+        let letters = self.letters(&word, focus.as_ref(), read.len());
+        let at_focus = letters.iter().position(|letter| Some(&letter.subject) == subject.as_ref());
+        if let Some((letter, (_, name))) = at_focus.map(|index| &letters[index]).zip(focus.as_ref())
+            && self.occurs(letter, models)[self.loser] == Occurs::NEVER
+        {
+            return vec![self.surplus_child(letter.subject.clone(), name, models, given)];
+        }
+        let mut found = self.by_count(&letters, at_focus, read.len(), models);
+        if found.is_empty() {
+            found.extend(
+                self.by_pairs(&letters, at_focus, models)
+                    .or_else(|| self.by_absence(&letters, models)),
+            );
+        }
+        if found.is_empty() {
+            found.push(What::Content(subject));
+        }
+        let reading = |what: What| {
+            let concerned =
+                letters.iter().filter(|letter| what.children().contains(&&letter.subject));
+            let leaves = Pair::new(|side| {
+                concerned.clone().flat_map(|letter| letter.leaves[side].iter().copied()).collect()
+            });
+            self.about_children(what, &self.with_repeats(leaves), &given)
+        };
+        found.into_iter().map(reading).collect()
+    }
+
+    /// Every name that the witness has or the loser declares. The focus is the last of `read` children.
+    fn letters(&self, word: &[Name], focus: Option<&(Subject, &Name)>, read: usize) -> Vec<Letter> {
+        let children = &self.whole.children;
+        let declared = children.leaves[self.loser].iter().filter_map(|leaf| {
+            let name = leaf.names.example()?;
+            Some((
+                leaf.wildcard.clone().map_or(Subject::Name(name.clone()), Subject::Wildcard),
+                name,
+                None,
+            ))
+        });
+        let present = word.iter().enumerate().map(|(position, name)| match focus {
+            Some((subject, _)) if position + 1 == read => {
+                (subject.clone(), name.clone(), Some(position))
+            }
+            _ => (children.subject(self.survivor, name), name.clone(), Some(position)),
+        });
+        let mut letters: Vec<Letter> = Vec::new();
+        let mut indices = rustc_hash::FxHashMap::default();
+        for (subject, name, position) in present.chain(declared) {
+            let index = *indices.entry(subject.clone()).or_insert_with(|| {
+                let leaves = Pair::new(|side| children.leaves_of(side, &subject, &name));
+                let twin = letters
+                    .iter()
+                    .position(|known| subject.name().is_none() && known.leaves == leaves);
+                twin.filter(|_| position.is_none()).unwrap_or_else(|| {
+                    letters.push(Letter { subject, leaves, positions: Vec::new() });
+                    letters.len() - 1
+                })
+            });
+            letters[index].positions.extend(position);
+        }
+        letters
+    }
+
+    fn occurs(&mut self, letter: &Letter, models: Pair<Pat>) -> Pair<Occurs> {
+        Pair::new(|side| self.product.model(side, models[side]).occurs(&letter.leaves[side]))
+    }
+
+    fn by_count(
+        &mut self,
+        letters: &[Letter],
+        focus: Option<usize>,
+        read: usize,
+        models: Pair<Pat>,
+    ) -> Vec<What> {
+        let (survivor, loser) = (self.survivor, self.loser);
+        if let Some(letter) = focus.map(|index| &letters[index]) {
+            let occurs = self.occurs(letter, models);
+            let alike = letters.iter().filter(|other| other.leaves[loser] == letter.leaves[loser]);
+            let count = alike
+                .flat_map(|other| &other.positions)
+                .filter(|&&position| position < read)
+                .count();
+            if count as u64 > occurs[loser].most() && occurs[survivor].most() > occurs[loser].most()
+            {
+                return vec![What::Repeat { child: letter.subject.clone(), occurs }];
+            }
+        }
+        let mut missing = Vec::new();
+        for letter in letters {
+            let model = self.product.model(loser, models[loser]);
+            let is_due = focus.is_none_or(|focus| {
+                !model.allows_order(&letters[focus].leaves[loser], &letter.leaves[loser])
+            });
+            if is_due && (letter.positions.len() as u64) < model.occurs(&letter.leaves[loser]).min {
+                let occurs = self.occurs(letter, models);
+                let is_laxer = occurs[survivor].min < occurs[loser].min;
+                missing.extend(
+                    is_laxer.then(|| What::MissingChild { child: letter.subject.clone(), occurs }),
+                );
+            }
+        }
+        missing
+    }
+
+    /// Two of the witness's children that the loser never has in that order.
+    fn by_pairs(
+        &mut self,
+        letters: &[Letter],
+        focus: Option<usize>,
+        models: Pair<Pat>,
+    ) -> Option<What> {
+        let loser = self.loser;
+        let present = || {
+            letters
+                .iter()
+                .filter(|letter| !letter.positions.is_empty() && !letter.leaves[loser].is_empty())
+        };
+        let leading: Vec<&Letter> = focus
+            .map(|index| &letters[index])
+            .into_iter()
+            .chain(present())
+            .take(MOST_PAIRED)
+            .collect();
+        let model = self.product.model(loser, models[loser]);
+        let (first, second) = leading
+            .into_iter()
+            .flat_map(|one| {
+                present().take(MOST_PAIRED).flat_map(move |other| [(other, one), (one, other)])
+            })
+            .filter(|(first, second)| {
+                first.subject != second.subject && first.positions.first() < second.positions.last()
+            })
+            .find(|(first, second)| {
+                !model.allows_order(&first.leaves[loser], &second.leaves[loser])
+            })?;
+        let subjects = (first.subject.clone(), second.subject.clone());
+        if !model.allows_order(&second.leaves[loser], &first.leaves[loser]) {
+            let (a, b) = if subjects.0 < subjects.1 { subjects } else { (subjects.1, subjects.0) };
+            return Some(What::Together(a, b));
+        }
+        let knot = self.whole.knot(self.product, &first.subject).map(|(_, names)| names);
+        let is_in_knot = |letter: &&Letter| {
+            knot.is_some_and(|names| names.contains(&letter.subject.name().cloned()))
+        };
+        let mates: Vec<&Leaves> = [first, second]
+            .into_iter()
+            .chain(letters.iter().filter(is_in_knot).take(MOST_PAIRED))
+            .map(|letter| &letter.leaves[self.survivor])
+            .filter(|leaves| !leaves.is_empty())
+            .collect();
+        let model = self.product.model(self.survivor, models[self.survivor]);
+        let is_free =
+            mates.iter().all(|a| mates.iter().all(|b| a == b || model.allows_order(a, b)));
+        Some(What::Order { first: subjects.0, second: subjects.1, is_free })
+    }
+
+    /// The fewest children that the witness lacks and of which the loser needs one.
+    fn by_absence(&mut self, letters: &[Letter], models: Pair<Pat>) -> Option<What> {
+        let loser = self.loser;
+        let model = self.product.model(loser, models[loser]);
+        let (present, absent): (Vec<&Letter>, Vec<&Letter>) =
+            letters.iter().partition(|letter| !letter.positions.is_empty());
+        let taken: Leaves =
+            present.iter().flat_map(|letter| &letter.leaves[loser]).copied().collect();
+        let is_stuck = |beside: Option<&Letter>, lacking: &[&Letter]| {
+            let barred = lacking
+                .iter()
+                .flat_map(|letter| &letter.leaves[loser])
+                .filter(|leaf| !taken.contains(leaf));
+            let counted = beside.map(|letter| letter.leaves[loser].clone()).unwrap_or_default();
+            model
+                .occurs_without(&counted, &barred.copied().collect())
+                .is_none_or(|occurs| beside.is_some() && occurs == Occurs::NEVER)
+        };
+        let mut companions =
+            [None].into_iter().chain(present.iter().copied().take(MOST_PAIRED).map(Some));
+        let beside =
+            companions.find(|&beside| is_stuck(beside, &absent) && !is_stuck(beside, &[]))?;
+        let mut options = absent;
+        for index in (0..options.len()).rev() {
+            let option = options.remove(index);
+            if !is_stuck(beside, &options) {
+                options.insert(index, option);
+            }
+        }
+        Some(What::MissingChoice {
+            options: options.into_iter().map(|letter| letter.subject.clone()).collect(),
+            beside: beside.map(|letter| letter.subject.clone()),
+        })
+    }
+
+    /// The names alone would do, so it is what an earlier child holds, or text, that rules this out.
+    fn dependent(&mut self, child: Option<Subject>) -> Reading {
+        let children = &self.whole.children;
+        let is_told_apart = |name: &&Name| {
+            let mut symbols = children.takers(self.loser, name).map(|leaf| leaf.symbol);
+            symbols.next().is_some_and(|first| symbols.any(|other| other != first))
+        };
+        let Some(sibling) = self.scene.children.iter().rev().find(is_told_apart) else {
+            return self.about_children(What::Content(child), &Pair::default(), &[]);
+        };
+        let leaves = Pair::new(|side: Side| children.leaves_for(side, sibling));
+        let sibling = children.subject(self.survivor, sibling);
+        self.about_children(What::Dependent { child, sibling }, &leaves, &[])
+    }
+}

@@ -1,0 +1,134 @@
+//! Reads the difference behind a step at which one side stops, off the two declarations as wholes.
+
+mod attributes;
+mod children;
+mod inquiry;
+mod knots;
+mod model;
+mod released;
+mod whole;
+mod xsi;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use inquiry::{Reading, Tie, holder};
+pub use released::released_case;
+pub use whole::Holding;
+
+use super::difference::{Declarations, Holder, Place, Subject, What};
+use super::product::Product;
+use super::step::{Event, Scene};
+use crate::side::{Pair, Side};
+use crate::xml::{Literal, Name, XSI_NS};
+use inquiry::Inquiry;
+use whole::Whole;
+
+type WholeKey = (Declarations, Vec<(Name, Literal)>, Option<Name>);
+
+#[derive(Default)]
+pub struct Classifier {
+    wholes: FxHashMap<WholeKey, Rc<Whole>>,
+}
+
+impl Classifier {
+    /// At least one difference. A witness that lacks two required children shows two.
+    pub fn read(
+        &mut self,
+        product: &mut Product,
+        scene: Scene,
+        survivor: Side,
+        event: &Event,
+    ) -> Vec<Reading> {
+        let attribute = match event {
+            Event::Attribute(name, _) | Event::Absent(name) => Some(name),
+            _ => None,
+        };
+        let xsi = scene.attributes.iter().filter(|(name, _)| name.is_xsi()).cloned().collect();
+        let key =
+            (scene.declarations.clone(), xsi, attribute.filter(|name| name.is_xsi()).cloned());
+        let whole = self.whole(product, key);
+        let is_undeclared = Pair::new(|side| is_undeclared(product, scene.declarations, side));
+        let retyping = scene.attributes.iter().find(|(name, _)| name.is(XSI_NS, "type"));
+        let place = Place {
+            holder: holder(product, scene.declarations),
+            declarations: scene.declarations.clone(),
+            xsi_type: retyping.and_then(|(_, value)| xsi::type_name(value)),
+        };
+        let loser = survivor.other();
+        let mut inquiry = Inquiry { product, scene, whole: &whole, place, survivor, loser };
+        match event {
+            Event::Absent(name) if name.is(XSI_NS, "type") && is_undeclared[loser] => {
+                vec![self.undeclared(inquiry)]
+            }
+            Event::Attribute(name, _) | Event::Absent(name)
+                if name.is_xsi()
+                    && (&*name.local != "nil" || is_undeclared.iter().any(|&is| is)) =>
+            {
+                vec![inquiry.xsi(
+                    name,
+                    if let Event::Attribute(_, value) = event { Some(value) } else { None },
+                )]
+            }
+            _ if is_undeclared[survivor] && !is_undeclared[loser] => {
+                if scene.attributes.iter().any(|(name, _)| name.is_xsi()) {
+                    return vec![inquiry.xsi(&Name::new(XSI_NS, "type"), None)];
+                }
+                let mut reading = inquiry.reading(What::Unchecked);
+                reading.ties = scene
+                    .parent
+                    .map(|(_, above)| Tie::Type(above.clone(), None))
+                    .into_iter()
+                    .collect();
+                reading.ties.extend(scene.parent.map(|(_, above)| Tie::Wildcard(above.clone())));
+                vec![reading]
+            }
+            Event::Attribute(name, value) => vec![inquiry.attribute(name, value)],
+            Event::Absent(name) => vec![inquiry.absent(name)],
+            Event::NoMoreAttributes => vec![inquiry.reading(What::MissingAttribute {
+                attribute: Subject::Foreign,
+                is_declared: true,
+            })],
+            Event::Value(text) => inquiry.value(text),
+            Event::Text(_) => vec![inquiry.text()],
+            Event::Child(name, takers) => inquiry.child(name, &takers[survivor]),
+            Event::NoMoreOf(_) | Event::End => inquiry.end(),
+        }
+    }
+
+    fn whole(&mut self, product: &mut Product, key: WholeKey) -> Rc<Whole> {
+        let read = |(declarations, xsi, undecided): &WholeKey| {
+            Whole::of(product, declarations, xsi, undecided.as_ref()).into()
+        };
+        self.wholes.entry(key).or_insert_with_key(read).clone()
+    }
+
+    /// A strict wildcard lets the element in but has no type for it, so the fault is its parent's.
+    fn undeclared(&mut self, inquiry: Inquiry) -> Reading {
+        let Inquiry { product, scene, survivor, loser, .. } = inquiry;
+        let above = scene.parent.map(|(_, above)| above.clone()).unwrap_or_default();
+        let whole = self.whole(product, (above.clone(), Vec::new(), None));
+        let place = match scene.parent {
+            Some(_) => {
+                Place { holder: holder(product, &above), declarations: above, xsi_type: None }
+            }
+            None => Place { holder: Holder::Document, ..Place::default() },
+        };
+        let own = &scene.declarations[survivor];
+        let child = match is_undeclared(product, scene.declarations, survivor) {
+            true => whole.children.unnamed(survivor, scene.name),
+            false => Subject::Name(scene.name.clone()),
+        };
+        let sites = own.iter().map(|&id| product.grammars[survivor][id].site.clone()).collect();
+        let mut inquiry = Inquiry { product, scene, whole: &whole, place, survivor, loser };
+        let mut reading = inquiry.surplus_child(child, scene.name, whole.declared, Vec::new());
+        reading.sites[survivor] = sites;
+        reading
+    }
+}
+
+fn is_undeclared(product: &Product, declarations: &Declarations, side: Side) -> bool {
+    let own = &declarations[side];
+    !own.is_empty() && own.iter().all(|&id| product.grammars[side][id].names.is_wildcard())
+}

@@ -1,0 +1,57 @@
+//! Defaults that differ. They change no verdict, but they do change what a document means.
+
+use super::classify::holder;
+use super::difference::Holder;
+use super::explore::{Explorer, NodeId};
+use crate::datatype::Scope;
+use crate::grammar::{Notation, ValueDecl};
+use crate::side::{Pair, Side};
+use crate::source::Site;
+use crate::xml::Name;
+
+#[derive(Clone, Debug)]
+pub struct ChangedDefault {
+    pub holder: Holder,
+    /// None for the element's text.
+    pub attribute: Option<Name>,
+    pub values: Pair<Option<String>>,
+    pub sites: Pair<Site>,
+}
+
+impl Explorer<'_> {
+    /// `open` are the declarations that could take the attribute or the text.
+    pub(super) fn note_default(
+        &mut self,
+        node: NodeId,
+        attribute: Option<&Name>,
+        open: &Pair<Vec<&ValueDecl>>,
+    ) {
+        let pick = |side: Side| {
+            open[side].iter().find(|value| value.default.is_some()).or(open[side].first())
+        };
+        let (Some(&reference), Some(&candidate)) = (pick(Side::Reference), pick(Side::Candidate))
+        else {
+            return;
+        };
+        let declared = Pair { reference, candidate };
+        let meant = Pair::new(|side| {
+            let text = declared[side].default.as_ref()?;
+            Some(reference.datatype.value(text, Scope::Bare).ok_or(text))
+        });
+        // Defaults are no part of RELAX NG, so beside an XSD its silence says nothing.
+        let notations = Pair::new(|side| self.product.grammars[side].writing.notation);
+        let is_silent = |side: Side| {
+            meant[side].is_none()
+                && notations[side] == Notation::RelaxNg
+                && notations[side.other()] == Notation::Xsd
+        };
+        if meant.reference != meant.candidate && !Side::BOTH.into_iter().any(is_silent) {
+            self.defaults.push(ChangedDefault {
+                holder: holder(&self.product, &self.nodes[node].declarations),
+                attribute: attribute.cloned(),
+                values: Pair::new(|side| declared[side].default.clone()),
+                sites: Pair::new(|side| declared[side].site.clone()),
+            });
+        }
+    }
+}
