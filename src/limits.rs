@@ -4,10 +4,16 @@ const MIB: usize = 1 << 20;
 
 /// Bytes in one message, after any transfer or content coding is undone.
 pub const MESSAGE_BYTES: usize = 128 * MIB;
-/// Bytes that the gzip or deflate bodies of one file may expand to.
+/// Bytes that a gzip or deflate body may expand to.
 pub const INFLATED_BYTES: usize = 64 * MIB;
-/// Bytes in a file of messages, such as a capture.
+/// Bytes in a file that is held whole: one document, a HAR, or text in UTF-16.
 pub const INPUT_BYTES: usize = 128 * MIB;
+/// Bytes in the start line and the headers of an HTTP message.
+pub const HTTP_HEAD_BYTES: usize = 64 << 10;
+/// Bytes kept of a captured or compressed body that does not begin as a message does.
+pub const OTHER_BODY_BYTES: usize = MIB;
+/// Bytes that the connections of a capture may hold together.
+pub const CONNECTION_BYTES: usize = 64 * MIB;
 /// Bytes in a JSON body.
 pub const JSON_BYTES: usize = 8 * MIB;
 /// Bytes in a schema file, a draft or a baseline.

@@ -7,17 +7,12 @@ use std::sync::{Mutex, PoisonError};
 
 use walkdir::WalkDir;
 
-use crate::{files, limits};
+use super::message::Provenance;
+use super::read::Input;
 
 const BATCH: usize = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Provenance {
-    /// The user named it, so it gets a result whatever it is.
-    Named,
-    /// It lay in a folder, and may be anything.
-    InFolder,
-}
+type Stream = Box<dyn Read + Send>;
 
 pub struct Found {
     /// Which of the user's paths led to it.
@@ -30,24 +25,23 @@ pub struct Found {
 
 impl Found {
     /// None for what cannot hold messages.
-    pub fn read(&self) -> Option<Result<Vec<u8>, String>> {
-        let bytes = match &self.obstacle {
-            Some(why) => return why.clone().map(Err),
-            None if self.provenance == Provenance::Named && self.path == Path::new("-") => {
-                files::read_all(io::stdin().lock(), 0, limits::INPUT_BYTES)
-            }
-            None => files::read(&self.path, limits::INPUT_BYTES),
+    pub fn open(&self) -> Option<Result<(Stream, Input<'_>), String>> {
+        let input = |size| Input { path: &self.path, provenance: self.provenance, size };
+        let open = || {
+            let file = File::open(&self.path)?;
+            let metadata = file.metadata()?;
+            io::Result::Ok((
+                Box::new(file) as _,
+                input(metadata.is_file().then_some(metadata.len())),
+            ))
         };
-        let is_too_large =
-            bytes.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge);
-        if is_too_large && self.provenance == Provenance::InFolder {
-            let mut start = [0; 512];
-            File::open(&self.path)
-                .and_then(|mut file| file.read_exact(&mut start))
-                .ok()
-                .filter(|()| super::may_hold_messages(&start))?;
+        match &self.obstacle {
+            Some(why) => why.clone().map(Err),
+            None if self.provenance == Provenance::Named && self.path == Path::new("-") => {
+                Some(Ok((Box::new(io::stdin()), input(None))))
+            }
+            None => Some(open().map_err(|error| error.to_string())),
         }
-        Some(bytes.map_err(|error| error.to_string()))
     }
 }
 

@@ -4,10 +4,10 @@ use super::errata::Selection;
 use super::poll::PollChecker;
 use super::rules::published::{self, Extension};
 use super::rules::{self, Context};
-use super::{FAILURES, LOST_NS, bundle, message_names};
+use super::{bundle, recognise};
 use crate::diagnostic::{self, Remark, Severity};
 use crate::grammar::{Fault, TooComplex, Validator};
-use crate::input::{Message, Provenance};
+use crate::input::{Message, Provenance, Roots};
 use crate::schema::{Language, Schema};
 use crate::validate::{Assessment, Checker, Verdicts, in_message, parse_body};
 use crate::xml::{self, Node, Refusal};
@@ -137,34 +137,45 @@ impl Checker for LostChecker<'_> {
         "LoST message"
     }
 
+    fn roots(&self) -> Option<Roots> {
+        Some(recognise::opening)
+    }
+
     fn assess(
         &mut self,
-        messages: &[Message],
-        index: usize,
+        message: &Message,
+        request: Option<&Message>,
         provenance: Provenance,
     ) -> Option<Assessment> {
-        let message = &messages[index];
-        let request = message.request.map(|request| &messages[request]);
         let is_named = provenance == Provenance::Named && message.packet.is_none();
         let mut assessment = match self.poll.assess(message, request, is_named) {
-            Some(assessment) => assessment,
+            Some(mut assessment) => {
+                assessment.remarks.extend(rules::check_framing(message));
+                assessment
+            }
+            None if message.head.is_some()
+                && message.failure.is_none()
+                && xml::is_blank(message.body()) =>
+            {
+                recognise::is_due(message, request).then_some(())?;
+                let remark = rules::check_framing(message)
+                    .unwrap_or(rules::empty_body(message.head.as_ref()?));
+                Assessment { schemas: None, remarks: vec![self.is_on(&remark).then_some(remark)?] }
+            }
             None => {
-                let is_labelled = message
-                    .head
-                    .as_ref()
-                    .is_some_and(|head| head.media_type().as_deref() == Some(rules::MEDIA_TYPE));
-                let has_body = !xml::is_blank(message.body()) || message.failure.is_some();
-                let is_claimed = (is_named && message.head.is_none())
-                    || (has_body
-                        && (is_labelled
-                            || request.is_some_and(|request| {
-                                looks_like_lost(request.body()) && rules::is_success(message)
-                            })));
-                (is_claimed || may_be_lost(message.body())).then_some(())?;
+                let is_due = message.is_excerpt || recognise::is_due(message, request);
+                let is_named = is_named && message.head.is_none();
+                (is_due || is_named || recognise::may_be_lost(message.body())).then_some(())?;
                 let tree = parse_body(message);
                 let root = tree.as_ref().ok().map(|tree| tree.root_element());
-                (is_claimed || root.map_or_else(|| looks_like_lost(message.body()), is_lost))
-                    .then_some(())?;
+                let is_ours = match root {
+                    _ if is_due => true,
+                    Some(root) if is_named => recognise::is_near_lost(root),
+                    Some(root) => recognise::is_lost(root),
+                    None if is_named => !recognise::is_other_json(message.body()),
+                    None => recognise::looks_like_lost(message.body()),
+                };
+                is_ours.then_some(())?;
                 let mut transport = rules::check_transport(message, root);
                 let judged =
                     root.map(|root| self.assess_xml(message, root, request, &mut transport));
@@ -181,38 +192,4 @@ impl Checker for LostChecker<'_> {
         assessment.remarks.retain(|remark| self.is_on(remark));
         Some(assessment)
     }
-}
-
-/// Whether the first line has markup, which even a damaged message has and prose has not.
-fn may_be_lost(text: &str) -> bool {
-    let text = text.trim_start();
-    text.starts_with('<')
-        || text
-            .lines()
-            .next()
-            .is_some_and(|line| line.starts_with("?xml") || line.contains("xmlns"))
-}
-
-fn is_lost(root: Node) -> bool {
-    let (ns, local) = (xml::namespace_of(root), root.tag_name().name());
-    // <errors> and <redirect> are common names, so those need more than the name.
-    let is_distinctive = !FAILURES.contains(&local)
-        || ns.contains("lost")
-        || (ns.is_empty() && root.has_attribute("source"));
-    ns == LOST_NS
-        || Extension::of_message(root).is_some()
-        || (is_distinctive && message_names().any(|name| name.eq_ignore_ascii_case(local)))
-}
-
-/// For text that could not be parsed.
-fn looks_like_lost(text: &str) -> bool {
-    let start: String = text.chars().take(2_000).collect();
-    let opens =
-        |name: &str| ["<", ":", "\n"].iter().any(|lead| start.contains(&format!("{lead}{name}")));
-    let is_schema = start.contains("/XMLSchema\"") && start.contains("targetNamespace")
-        || start.contains("relaxng.org");
-    may_be_lost(text)
-        && !is_schema
-        && message_names()
-            .any(|name| opens(name) && (!FAILURES.contains(&name) || start.contains(LOST_NS)))
 }

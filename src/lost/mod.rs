@@ -7,6 +7,7 @@ pub mod errata;
 mod extension;
 mod fixes;
 mod poll;
+mod recognise;
 pub mod review;
 pub mod rules;
 pub mod specification;

@@ -31,11 +31,10 @@ impl Checker for SchemaChecker<'_> {
 
     fn assess(
         &mut self,
-        messages: &[Message],
-        index: usize,
+        message: &Message,
+        _request: Option<&Message>,
         provenance: Provenance,
     ) -> Option<Assessment> {
-        let message = &messages[index];
         let is_asked_for = provenance == Provenance::Named && message.head.is_none();
         (is_asked_for || message.body().trim_start().starts_with('<')).then_some(())?;
         let tree = match parse_body(message) {

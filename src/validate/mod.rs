@@ -3,7 +3,8 @@
 mod any_schema;
 mod result;
 
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -11,20 +12,23 @@ pub use any_schema::SchemaChecker;
 pub use result::{Assessment, Diagnostic, Message, Status, Verdicts};
 
 use crate::diagnostic::{Remark, Severity};
-use crate::input::{self, Found, Provenance};
-use crate::words::count;
+use crate::input::{self, Found, Input, Provenance, Roots};
 use crate::xml::{self, Refusal};
 
 pub trait Checker {
     /// What it checks, such as "LoST message".
     fn subject(&self) -> &'static str;
 
-    /// None if the message at `index` is none of this checker's business. If the user named it
-    /// and it is a bare document, it always is.
+    /// How its messages begin, if they are to be picked out of logs and other text.
+    fn roots(&self) -> Option<Roots> {
+        None
+    }
+
+    /// None if `message` is none of this checker's business.
     fn assess(
         &mut self,
-        messages: &[input::Message],
-        index: usize,
+        message: &input::Message,
+        request: Option<&input::Message>,
         provenance: Provenance,
     ) -> Option<Assessment>;
 }
@@ -58,58 +62,82 @@ pub struct FileResult {
     pub source: String,
     pub messages: Vec<Message>,
     pub notices: Vec<String>,
-    pub tls_connections: usize,
     /// How many messages it holds, whether or not they are all kept.
     pub total: usize,
+    tally: Tally,
 }
 
 fn unreadable(why: String) -> Message {
     Assessment::refusing(Refusal::Unreadable, 0, why, "").into_message(None)
 }
 
-pub fn check_bytes(bytes: &[u8], provenance: Provenance, checker: &mut dyn Checker) -> FileResult {
-    let mut contents = input::read(bytes);
-    let assess = |index| {
-        Some(
-            checker
-                .assess(&contents.messages, index, provenance)?
-                .into_message(Some(&contents.messages[index])),
-        )
+impl FileResult {
+    fn add(&mut self, message: Message, keep: Keep) {
+        self.tally.count(&message);
+        if keep == Keep::All || !message.diagnostics.is_empty() {
+            self.messages.push(Message { index: self.total, ..message });
+        }
+        self.total += 1;
+    }
+
+    /// A capture's messages are judged as they end, and numbered as they begin. `packets` has
+    /// the first packet and the present index of each, kept or not.
+    fn renumber(&mut self, mut packets: Vec<(u32, u32)>) {
+        packets.sort_unstable();
+        for message in &mut self.messages {
+            let key = message.packet.map(|packet| (packet as u32, message.index as u32));
+            message.index =
+                key.and_then(|key| packets.binary_search(&key).ok()).unwrap_or(message.index);
+        }
+        self.messages.sort_unstable_by_key(|message| message.index);
+    }
+}
+
+/// Where it is not known which request a response answers, it is not blamed for the doubt.
+fn assess_kindly(
+    checker: &mut dyn Checker,
+    message: &input::Message,
+    requests: &[&input::Message],
+    provenance: Provenance,
+) -> Option<Assessment> {
+    let weight = |assessment: &Assessment| {
+        let is_error = |remark: &&Remark| remark.rule.severity == Severity::Error;
+        (assessment.remarks.iter().filter(is_error).count(), assessment.remarks.len())
     };
-    let mut messages: Vec<Message> = (0..contents.messages.len()).filter_map(assess).collect();
-    let others = contents
-        .messages
-        .iter()
-        .filter(|message| message.head.is_some())
-        .count()
-        .saturating_sub(messages.len());
-    let is_relevant = !messages.is_empty() || provenance == Provenance::Named;
-    contents.notices.extend((others > 0).then(|| {
-        format!(
-            "{} passed over, with no {} in the body",
-            count(others, "HTTP message"),
-            checker.subject()
-        )
-    }));
-    contents.notices.retain(|_| is_relevant);
-    contents.notices.extend((contents.tls_connections > 0).then(|| {
-        format!(
-            "{} cannot be read; capture plain HTTP, or save the messages",
-            count(contents.tls_connections, "TLS connection")
-        )
-    }));
-    messages.extend(contents.damage.map(unreadable));
-    if messages.is_empty() && is_relevant {
-        messages.push(unreadable(format!("it holds no {}", checker.subject())));
-    }
-    messages.iter_mut().enumerate().for_each(|(index, message)| message.index = index);
-    FileResult {
-        source: String::new(),
-        total: messages.len(),
-        messages,
-        notices: contents.notices,
-        tls_connections: contents.tls_connections,
-    }
+    let with_each =
+        requests.iter().rev().map(|request| checker.assess(message, Some(request), provenance));
+    let kindest = with_each.min_by_key(|assessment| assessment.as_ref().map(weight));
+    kindest.unwrap_or_else(|| checker.assess(message, None, provenance))
+}
+
+fn check_stream(
+    stream: impl Read + Send,
+    input: Input,
+    keep: Keep,
+    checker: &mut dyn Checker,
+) -> FileResult {
+    let (mut file, mut packets) = (FileResult::default(), Vec::new());
+    let account = input::read(stream, input, checker.roots(), &mut |message, requests| {
+        let Some(assessment) = assess_kindly(checker, message, requests, input.provenance) else {
+            return false;
+        };
+        packets.extend(message.packet.map(|packet| (packet as u32, file.total as u32)));
+        file.add(assessment.into_message(Some(message)), keep);
+        true
+    });
+    file.renumber(packets);
+    let is_relevant = file.total > 0 || input.provenance == Provenance::Named;
+    file.notices = account.notices(checker.subject(), is_relevant);
+    file.tally.tls_connections = account.tls_connections;
+    let nothing =
+        (file.total == 0 && is_relevant).then(|| format!("it holds no {}", checker.subject()));
+    account.damage.or(nothing).into_iter().for_each(|why| file.add(unreadable(why), keep));
+    file
+}
+
+pub fn check_bytes(bytes: &[u8], provenance: Provenance, checker: &mut dyn Checker) -> FileResult {
+    let input = Input { path: Path::new(""), provenance, size: Some(bytes.len() as u64) };
+    check_stream(bytes, input, Keep::All, checker)
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -126,20 +154,28 @@ pub struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, file: &FileResult) {
-        self.skipped_files += usize::from(file.messages.is_empty());
-        self.tls_connections += file.tls_connections;
-        for message in &file.messages {
-            *[&mut self.valid, &mut self.invalid, &mut self.malformed, &mut self.unreadable]
-                [message.status as usize] += 1;
-            for diagnostic in &message.diagnostics {
-                *match diagnostic.severity {
-                    Severity::Error => &mut self.errors,
-                    Severity::Warning => &mut self.warnings,
-                    Severity::Note => &mut self.notes,
-                } += 1;
-            }
+    fn count(&mut self, message: &Message) {
+        *[&mut self.valid, &mut self.invalid, &mut self.malformed, &mut self.unreadable]
+            [message.status as usize] += 1;
+        for diagnostic in &message.diagnostics {
+            *match diagnostic.severity {
+                Severity::Error => &mut self.errors,
+                Severity::Warning => &mut self.warnings,
+                Severity::Note => &mut self.notes,
+            } += 1;
         }
+    }
+
+    fn add(&mut self, file: &FileResult) {
+        self.valid += file.tally.valid;
+        self.invalid += file.tally.invalid;
+        self.malformed += file.tally.malformed;
+        self.unreadable += file.tally.unreadable;
+        self.errors += file.tally.errors;
+        self.warnings += file.tally.warnings;
+        self.notes += file.tally.notes;
+        self.skipped_files += usize::from(file.total == 0);
+        self.tls_connections += file.tally.tls_connections;
     }
 
     pub fn with_status(&self, status: Status) -> usize {
@@ -174,17 +210,13 @@ pub fn check_paths<C: Checker>(
     let shares = input::for_each_file(paths, |files| {
         let mut checker = checker();
         let check = |found: Found| {
-            let mut file = match found.read() {
-                Some(Ok(bytes)) => check_bytes(&bytes, found.provenance, &mut checker),
-                Some(Err(why)) => FileResult {
-                    messages: vec![unreadable(why)],
-                    total: 1,
-                    ..FileResult::default()
-                },
-                None => FileResult::default(),
-            };
+            let mut file = FileResult::default();
+            match found.open() {
+                Some(Ok((stream, input))) => file = check_stream(stream, input, keep, &mut checker),
+                Some(Err(why)) => file.add(unreadable(why), keep),
+                None => {}
+            }
             tally.lock().unwrap_or_else(std::sync::PoisonError::into_inner).add(&file);
-            file.messages.retain(|message| keep == Keep::All || !message.diagnostics.is_empty());
             (!file.messages.is_empty() || !file.notices.is_empty()).then(|| {
                 (found.argument, FileResult { source: found.path.display().to_string(), ..file })
             })

@@ -151,18 +151,19 @@ impl Assessment {
         self.remarks.truncate(MOST_DIAGNOSTICS);
         self.remarks.sort_by_key(|remark| remark.span.start);
         let text = input.map_or("", |input| &input.text);
-        let mut cursor =
-            (0, Position { line: input.map_or(0, |input| input.lines_before) + 1, column: 1 });
+        let mut cursor = (0, Position { line: 1, column: 1 });
         let place = |Remark { rule, span, message, help }| {
             let step = Position::of(&text[cursor.0..], span.start - cursor.0);
             let column =
                 if step.line == 1 { cursor.1.column + step.column - 1 } else { step.column };
             cursor = (span.start, Position { line: cursor.1.line + step.line - 1, column });
             let excerpt = Excerpt::of(text, &span);
+            let Position { line, column } =
+                input.map_or(cursor.1, |input| input.places.in_file(cursor.1));
             Diagnostic {
                 code: rule.code,
                 severity: rule.severity,
-                line: cursor.1.line,
+                line,
                 column,
                 message,
                 help,

@@ -33,15 +33,18 @@ fn words(numbers: &[u32]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
-fn pcap(link: u16, segments: &[Segment]) -> Vec<u8> {
-    let packets = segments
-        .iter()
-        .map(|segment| segment.frame(link))
+pub fn pcap_of_frames(link: u16, frames: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+    let packets = frames
+        .into_iter()
         .flat_map(|frame| [words(&[0, 0, frame.len() as u32, frame.len() as u32]), frame].concat());
     words(&[0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, link.into()])
         .into_iter()
         .chain(packets)
         .collect()
+}
+
+fn pcap(link: u16, segments: &[Segment]) -> Vec<u8> {
+    pcap_of_frames(link, segments.iter().map(|segment| segment.frame(link)))
 }
 
 fn pcapng(link: u16, segments: &[Segment]) -> Vec<u8> {

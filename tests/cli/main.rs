@@ -7,6 +7,8 @@ mod compare;
 mod differences;
 mod documents;
 mod engines;
+mod exchanges;
+mod forms;
 mod identity;
 mod java;
 mod limits;
@@ -15,6 +17,7 @@ mod own_validator;
 mod reports;
 mod rules;
 mod validate;
+mod wire;
 
 use std::path::Path;
 

@@ -83,7 +83,7 @@ fn a_folder_may_hold_other_things_but_a_named_file_always_gets_a_result() {
         [
             ("d/cut.txt", "malformed"),
             ("d/deep/request", "valid"),
-            ("none/page.html", "invalid"),
+            ("none/page.html", "unreadable"),
             ("missing", "unreadable")
         ]
     );

@@ -73,7 +73,11 @@ impl PollChecker {
             StartLine::Request { target, .. } => Some(target.as_str()),
             StartLine::Response { .. } => None,
         });
-        let (text, asked) = (message.body(), target.and_then(Endpoint::of_target));
+        let is_query = request.and_then(Message::method).is_none_or(|method| method != "OPTIONS");
+        let (text, asked) =
+            (message.body(), target.and_then(Endpoint::of_target).filter(|_| is_query));
+        // A request for something else says more than the naming of the file.
+        let insists = insists && target.is_none();
         let is_success = matches!(
             message.head,
             None | Some(Head { start: StartLine::Response { status: 200..300 }, .. })
@@ -83,7 +87,7 @@ impl PollChecker {
         }
         (is_success && (asked.is_some() || text.trim_start().starts_with(['{', '['])))
             .then_some(())?;
-        let is_ours = insists
+        let is_ours = (insists && message.head.is_none())
             || asked.is_some()
             || text.trim_start().starts_with('{')
                 && ["\"changeSetEffective\"", "\"partialLocationList\"", "\"major\""]
@@ -95,24 +99,15 @@ impl PollChecker {
         };
         // A list of strings could answer any request.
         let by_shape = Endpoint::of_body(&body)
-            .filter(|&endpoint| endpoint != Endpoint::Poll || target.is_none());
-        let fallback = if body.is_array() {
-            Some(Endpoint::Poll)
-        } else {
-            body.get("versions").map(|_| Endpoint::Versions)
+            .filter(|&endpoint| endpoint != Endpoint::Poll || insists || body.is_object());
+        let fallback = match body.as_array() {
+            Some(items) => items
+                .iter()
+                .any(|item| !item.is_object() || item.get("changeSetId").is_some())
+                .then_some(Endpoint::Poll),
+            None => body.get("versions").map(|_| Endpoint::Versions),
         };
-        let Some(endpoint) = asked.or(by_shape).or(fallback.filter(|_| insists)) else {
-            let help = "expected a list of changeSetIds, an object with `versions`, or a ChangeSet with `changeSetId`";
-            let remarks = vec![SCHEMA.at(
-                0..0,
-                "this JSON is none of the poll interface's three bodies",
-                help,
-            )];
-            return insists.then(|| Assessment {
-                schemas: None,
-                remarks: in_message(remarks, message).collect(),
-            });
-        };
+        let endpoint = asked.or(by_shape).or(fallback.filter(|_| insists))?;
         if let Some(remark) = wrapping(&body, text) {
             return Some(Assessment {
                 schemas: None,

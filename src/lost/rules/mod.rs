@@ -22,7 +22,7 @@ mod validation;
 
 use std::ops::Range;
 
-pub use transport::{MEDIA_TYPE, check_transport, is_success};
+pub use transport::{MEDIA_TYPE, check_framing, check_transport, empty_body, is_success};
 
 use crate::diagnostic::{self, Remark, Rule, rules, tag_span};
 use crate::grammar::Validator;

@@ -2,8 +2,9 @@
 
 use super::name;
 use crate::diagnostic::{Remark, rules};
-use crate::input::{Head, Message, StartLine};
+use crate::input::{Framing, Head, Message, StartLine};
 use crate::lost::{EXCHANGES, message_names};
+use crate::words::count;
 use crate::xml::Node;
 
 rules! {
@@ -23,6 +24,13 @@ rules! {
     LENGTH: Note, "http-content-length", "RFC 9112, section 6.3",
         "Content-Length is not the length of the body. In a saved file that usually comes from \
          editing, and the whole body was checked. On the wire it would cut the message or stall it.";
+    FRAMING: Error, "http-framing", "RFC 9112, sections 6.3 and 7.1",
+        "On the wire, the body is not as long as Content-Length or its chunks say. The receiver \
+         goes by those, so it gets cut XML or waits for bytes that never come. A length counts \
+         bytes, not characters.";
+    EMPTY_BODY: Error, "http-empty-body", "RFC 5222, section 14",
+        "The body of a LoST request, and of the 2xx response to it, is a LoST message. A server \
+         that has no mapping answers with <errors>.";
 }
 
 pub const MEDIA_TYPE: &str = "application/lost+xml";
@@ -71,7 +79,7 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
                     "send LoST requests with POST",
                 ));
             }
-            if !head.lists("Cache-Control", "no-cache") {
+            if head.is_complete && !head.lists("Cache-Control", "no-cache") {
                 remarks.push(CACHE_CONTROL.at(
                     line("Cache-Control"),
                     "the request does not forbid caching",
@@ -88,7 +96,7 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
         }
         StartLine::Response { .. } => {}
     }
-    if head.media_type().as_deref() != Some(MEDIA_TYPE) {
+    if head.media_type().map_or(head.is_complete, |own| own != MEDIA_TYPE) {
         let fault = head.media_type().map_or("there is no Content-Type".into(), |other| {
             format!("the media type is {other}")
         });
@@ -98,12 +106,52 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
             format!("send Content-Type: {MEDIA_TYPE}"),
         ));
     }
-    if head.has_stale_length && message.failure.is_none() {
-        remarks.push(LENGTH.at(
-            line("Content-Length"),
+    remarks.extend(check_framing(message));
+    remarks
+}
+
+pub fn check_framing(message: &Message) -> Option<Remark> {
+    let head = message.head.as_ref()?;
+    let header = head.all("Transfer-Encoding").chain(head.all("Content-Length")).next();
+    let span = header.map_or(head.start_span(), |(_, span)| span);
+    let count_bytes = "count the bytes of the encoded body, not its characters";
+    Some(match head.framing {
+        Framing::Stale if message.failure.is_none() => LENGTH.at(
+            head.all("Content-Length").next()?.1,
             "this is not the length of the body",
             "set Content-Length again before sending this",
-        ));
-    }
-    remarks
+        ),
+        Framing::Overrun(bytes) => FRAMING.at(
+            span,
+            format!(
+                "Content-Length is {} short, so the receiver gets a message that is cut off",
+                count(bytes, "byte")
+            ),
+            count_bytes,
+        ),
+        Framing::Unfinished => FRAMING.at(
+            span,
+            "the sender stopped before the end of the body that it had announced",
+            "send as many bytes as Content-Length says, or end the chunks with one of size 0",
+        ),
+        Framing::BadChunks => {
+            FRAMING.at(span, "a chunk of the body is not of the size given before it", count_bytes)
+        }
+        _ => return None,
+    })
+}
+
+/// For an HTTP message that should carry a LoST message, and has no body.
+pub fn empty_body(head: &Head) -> Remark {
+    let (message, help) = match head.start {
+        StartLine::Request { .. } => (
+            "the request has no LoST message: its body is empty".into(),
+            "send the XML as the body, with its Content-Length",
+        ),
+        StartLine::Response { status } => (
+            format!("the answer has the status {status}, but no LoST response: its body is empty"),
+            "answer with a LoST response, or with <errors>",
+        ),
+    };
+    EMPTY_BODY.at(head.start_span(), message, help)
 }
