@@ -25,18 +25,18 @@ const ORDINARY: [&str; 10] = [
 ];
 
 #[derive(Clone, Copy)]
-struct Cost {
-    seconds: f64,
-    megabytes: f64,
+pub struct Cost {
+    pub seconds: f64,
+    pub megabytes: f64,
 }
 
-struct Bench<'a> {
-    folder: &'a Path,
+pub struct Bench<'a> {
+    pub folder: &'a Path,
 }
 
 impl Bench<'_> {
     /// The median of `runs`, for a command that must end with `status`.
-    fn time(&self, label: &str, words: &[&str], status: i32, runs: usize) -> Result<Cost> {
+    pub fn time(&self, label: &str, words: &[&str], status: i32, runs: usize) -> Result<Cost> {
         let peak = self.folder.join("peak");
         let mut costs = Vec::new();
         for _ in 0..runs {

@@ -1,7 +1,9 @@
 //! The project's tasks. They use the built `lostcheck` as its users do, so they need no system library.
 
 mod bench;
+mod bench_traffic;
 mod browser;
+mod captures;
 mod conformance;
 mod docs;
 mod install;
@@ -15,7 +17,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, TIME, XMLLINT, XZ};
+use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, TIME, TSHARK, XMLLINT, XZ};
 use tool::{Tool, cargo, root, run};
 
 const USAGE: &str = "usage: cargo xtask TASK
@@ -25,10 +27,12 @@ const USAGE: &str = "usage: cargo xtask TASK
   mutants            seeded faults and harmless rewrites of both schemas
   conformance PATH   the RELAX NG and W3C test suites in the folder PATH
   outside PATH       the documents, probes and samples in the folder PATH, and DocBook
+  captures PATH      the captures in the folder PATH, against tshark
   docs PATH [--check]  regenerate docs/report.md from the documents in the folder PATH
   browser            the HTML report in Chromium
   install            package the crate, install it elsewhere, and run it
-  bench              speed and memory beside other validators";
+  bench              speed and memory beside other validators
+  bench traffic      of that, only the large capture and log";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -55,11 +59,16 @@ fn main() -> Result<()> {
         ["mutants"] => mutants::run(&tool(&[JAVA])?),
         ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),
         ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
+        ["captures", path] => captures::run(&tool(&[TSHARK])?, Path::new(path)),
         ["docs", path] => docs::write(&tool(&[JAVA])?, Path::new(path)),
         ["docs", path, "--check"] => docs::check(&tool(&[JAVA])?, Path::new(path)),
         ["browser"] => browser::run(&tool(&[BROWSER])?),
         ["install"] => packages::ensure(BUILD).and_then(|()| install::run()),
-        ["bench"] => bench::run(&tool(&[JAVA, XMLLINT, TIME])?),
+        ["bench"] => {
+            let tool = tool(&[JAVA, XMLLINT, TIME])?;
+            bench::run(&tool).and_then(|()| bench_traffic::run(&tool))
+        }
+        ["bench", "traffic"] => bench_traffic::run(&tool(&[TIME])?),
         _ => bail!("{USAGE}"),
     }
 }

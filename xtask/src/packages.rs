@@ -96,6 +96,11 @@ pub const PIP: &[Package] = &[Package {
     names: ["python3-pip", "python3-pip", "python"],
     is_present: || runs("python3", &["-m", "pip", "--version"]),
 }];
+pub const TSHARK: &[Package] = &[Package {
+    what: "tshark",
+    names: ["tshark", "wireshark-cli", "wireshark"],
+    is_present: || runs("tshark", &["--version"]),
+}];
 pub const XZ: &[Package] = &[Package {
     what: "xz",
     names: ["xz-utils", "xz", "xz"],
