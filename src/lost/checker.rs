@@ -87,7 +87,7 @@ impl<'a> LostChecker<'a> {
         let request = request.and_then(|request| parse_body(request).ok());
         let mut context = Context {
             root,
-            extension: &mut self.extension,
+            extension: Some(&mut self.extension),
             request: request.as_ref().map(|tree| tree.root_element()),
             remarks: Vec::new(),
         };

@@ -138,7 +138,10 @@ fn revisions(tool: &Tool, spec: &Path, score: &mut Score) -> Result<()> {
         "only -18 has the media type wrong",
     );
     for conflict in [
+        "example/rfc5222/figure-6",
         "example/rfc5222/figure-10",
+        "example/rfc5222/figure-16",
+        "example/rfc5222/figure-18",
         "undeclared-name/draft/findServiceRespponse",
         "undeclared-name/rfc5222/locationProfileError",
     ] {

@@ -80,6 +80,7 @@ impl Auditor<'_> {
                 .filter(|word| crate::datatype::is_nc_name(word)),
         );
 
+        let extension = compiled.extension.as_ref().map(|schema| &schema.grammar);
         let documents =
             [(&self.draft.name, &self.draft.document), (&self.rfc.name, &self.rfc.document)];
         let documents =
@@ -87,7 +88,9 @@ impl Auditor<'_> {
         documents
             .flat_map(|(name, document)| {
                 [
-                    audit::examples(document, name, &grammars),
+                    audit::examples(document, name, &grammars, |root| {
+                        rules::errors_in_example(root, extension)
+                    }),
                     audit::undeclared_names(document, name, &declared, &foreign),
                 ]
                 .concat()

@@ -25,7 +25,7 @@ use std::ops::Range;
 pub use transport::{MEDIA_TYPE, check_framing, check_transport, empty_body, is_success};
 
 use crate::diagnostic::{self, Remark, Rule, rules, tag_span};
-use crate::grammar::Validator;
+use crate::grammar::{Grammar, Validator};
 use crate::xml::{self, Node};
 
 rules! {
@@ -113,7 +113,8 @@ pub struct Context<'a, 'v, 'g> {
     pub root: Node<'a>,
     /// The root of the request that this message answers.
     pub request: Option<Node<'a>>,
-    pub extension: &'v mut Validator<'g>,
+    /// For the draft's extension schema. Without it, that extension's rules do not run.
+    pub extension: Option<&'v mut Validator<'g>>,
     pub remarks: Vec<Remark>,
 }
 
@@ -168,6 +169,20 @@ pub fn check_body(context: &mut Context) {
         // It may stand where the answer to one of LoST's own requests was due.
         exchange::check(context);
     }
+}
+
+/// The errors in a document's example, which may be a part of a message. `extension` is that
+/// document's own schema: the rules of -18 apply only if it still declares the same elements.
+pub fn errors_in_example(root: Node, extension: Option<&Grammar>) -> Vec<Remark> {
+    let mut validator =
+        extension.filter(|grammar| planned_change::describes(grammar)).map(Validator::new);
+    let mut context =
+        Context { root, request: None, extension: validator.as_mut(), remarks: Vec::new() };
+    if xml::namespace_of(root) == super::LOST_NS {
+        visit(&mut context, root);
+    }
+    context.remarks.retain(|remark| remark.rule.severity == diagnostic::Severity::Error);
+    context.remarks
 }
 
 /// Goes through LoST's own elements. What is inside a foreign one is its owner's business.

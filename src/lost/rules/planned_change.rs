@@ -4,6 +4,7 @@ use super::{Context, attribute, children, has_zone, name};
 use crate::datatype::Scope;
 use crate::diagnostic::{self, Remark, attribute_span, rules, tag_span, text_span};
 use crate::generate::declared_type;
+use crate::grammar::Grammar;
 use crate::lost::EXTENSION_NS;
 use crate::words::{self, quoted};
 use crate::xml::{self, Name, Node};
@@ -36,6 +37,13 @@ const ELEMENTS: [(&str, &[&str]); 2] = [
     ("revalidateAfter", &["locationValidation"]),
 ];
 
+/// Whether these rules are about the elements that `grammar` declares.
+pub fn describes(grammar: &Grammar) -> bool {
+    let roots = grammar.root_names();
+    roots.len() == ELEMENTS.len()
+        && ELEMENTS.iter().all(|(local, _)| roots.iter().any(|root| root.is(EXTENSION_NS, local)))
+}
+
 /// The extension's own namespace, or one that was plainly meant to be it.
 fn is_meant(ns: &str, parent: Node) -> bool {
     ns == EXTENSION_NS
@@ -52,6 +60,9 @@ pub fn as_of(root: Node<'_>) -> Option<Node<'_>> {
 
 /// Checks the extension's elements among the children of a LoST element.
 pub fn check(context: &mut Context, parent: Node) {
+    if context.extension.is_none() {
+        return;
+    }
     let mut seen = [false; ELEMENTS.len()];
     for child in xml::child_elements(parent) {
         let ns = xml::namespace_of(child);
@@ -183,10 +194,10 @@ fn check_element(
     }
 
     let text = xml::text_of(element);
-    let datatype =
-        declared_type(context.extension.grammar(), &Name::new(EXTENSION_NS, local), None);
-    if ns == EXTENSION_NS && context.extension.accepts(element) == Ok(false) {
-        let faults = context.extension.diagnose(element);
+    let Some(extension) = context.extension.as_deref_mut() else { return };
+    let datatype = declared_type(extension.grammar(), &Name::new(EXTENSION_NS, local), None);
+    if ns == EXTENSION_NS && extension.accepts(element) == Ok(false) {
+        let faults = extension.diagnose(element);
         faults.iter().map(diagnostic::of_fault).for_each(
             |Remark { span, message, help, .. }| context.report(&SCHEMA, span, message, help),
         );
