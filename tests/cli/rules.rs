@@ -1,6 +1,7 @@
 //! Each rule has a fixture that breaks it and one that does not, and a row in the manual.
 
 mod addresses;
+mod allowed;
 mod examples;
 mod help;
 mod published;
