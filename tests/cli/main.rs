@@ -14,6 +14,7 @@ mod java;
 mod limits;
 mod loading;
 mod own_validator;
+mod release;
 mod reports;
 mod rules;
 mod validate;

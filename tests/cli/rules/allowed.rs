@@ -13,19 +13,34 @@ fn circle() -> String {
 #[test]
 fn of_a_mapping() {
     let uri = "<uri>sip:a@a.example</uri>";
-    let boundary = |profile, content: &str| format!("<serviceBoundary profile='{profile}'>{content}</serviceBoundary>");
+    let boundary = |profile, content: &str| {
+        format!("<serviceBoundary profile='{profile}'>{content}</serviceBoundary>")
+    };
     let civic = boundary("civic", &format!("<civicAddress xmlns='{CIVIC}'/>"));
-    let (geodetic, other) = (boundary("geodetic-2d", &circle()), boundary("indoor", "<Point xmlns='urn:x'/>"));
+    let (geodetic, other) =
+        (boundary("geodetic-2d", &circle()), boundary("indoor", "<Point xmlns='urn:x'/>"));
     for (old, new) in [
         ("NO-CACHE", "NO-EXPIRATION".into()),
         ("NO-CACHE", "2027-01-01T00:00:00.5Z".into()),
-        (uri, format!("{uri}<uri> SIPS:a@a.example </uri><uri>tel:+1-555</uri><uri>x-a.b+c:d</uri>")),
-        (uri, "<uri>sip:a@[2001:db8::1];transport=tcp</uri><serviceNumber>*911#</serviceNumber>".into()),
+        (
+            uri,
+            format!("{uri}<uri> SIPS:a@a.example </uri><uri>tel:+1-555</uri><uri>x-a.b+c:d</uri>"),
+        ),
+        (
+            uri,
+            "<uri>sip:a@[2001:db8::1];transport=tcp</uri><serviceNumber>*911#</serviceNumber>"
+                .into(),
+        ),
         (uri, format!("{civic}{civic}{uri}")),
         (uri, format!("{other}{geodetic}{geodetic}{uri}")),
         (uri, format!("{}{uri}", boundary("geodetic-2d", &circle().repeat(2)))),
         (uri, format!("<serviceBoundaryReference source='a.example' key='k'/>{uri}")),
-        (uri, format!("{uri}<uri xmlns='urn:x'>a</uri><expires xmlns='urn:x'/><service xmlns='urn:x'/>")),
+        (
+            uri,
+            format!(
+                "{uri}<uri xmlns='urn:x'>a</uri><expires xmlns='urn:x'/><service xmlns='urn:x'/>"
+            ),
+        ),
         ("<path>", "<warnings source='a.example'><late xmlns='urn:x'/></warnings><path>".into()),
     ] {
         assert_codes(&response("").replace(old, &new), "");
@@ -34,14 +49,18 @@ fn of_a_mapping() {
 
 #[test]
 fn of_the_locations_of_a_request() {
-    let location = |id: &str, profile: &str, content: &str| format!("<location id='{id}' {profile}>{content}</location>");
-    let (baseline, foreign) = (location("a", "profile=' geodetic-2d '", &circle()), "<room xmlns='urn:x'/>");
+    let location = |id: &str, profile: &str, content: &str| {
+        format!("<location id='{id}' {profile}>{content}</location>")
+    };
+    let (baseline, foreign) =
+        (location("a", "profile=' geodetic-2d '", &circle()), "<room xmlns='urn:x'/>");
     for locations in [
         location("a", "", &circle()),
         location("a", "", foreign),
         location("A", "profile='indoor'", foreign) + &baseline,
         baseline.clone() + &location("b", "", foreign) + &location("c", "", foreign),
-        baseline + &location("b", "profile='civic-plus'", &format!("<civicAddress xmlns='{CIVIC}'/>")),
+        baseline
+            + &location("b", "profile='civic-plus'", &format!("<civicAddress xmlns='{CIVIC}'/>")),
     ] {
         let request = request_with(&locations);
         assert_codes(&request, "");
@@ -51,14 +70,22 @@ fn of_the_locations_of_a_request() {
 
 #[test]
 fn of_a_planned_change() {
-    for time in ["2027-01-01T00:00:00Z", " 2027-01-01T00:00:00.25-05:00\n", "2027-01-01T00:00:00+14:00"] {
+    for time in
+        ["2027-01-01T00:00:00Z", " 2027-01-01T00:00:00.25-05:00\n", "2027-01-01T00:00:00+14:00"]
+    {
         let as_of = format!("<asOf {PLANNED}>{time}</asOf>");
-        let request = address("RD").replace("</findService>", &format!("<asOf xmlns='urn:x'/>{as_of}</findService>"));
-        for answer in [response(""), response("").replace("</path>", &format!("</path>{as_of}<locationUsed id='a'/>"))] {
+        let request = address("RD")
+            .replace("</findService>", &format!("<asOf xmlns='urn:x'/>{as_of}</findService>"));
+        for answer in [
+            response(""),
+            response("").replace("</path>", &format!("</path>{as_of}<locationUsed id='a'/>")),
+        ] {
             assert_codes(&exchange("application/lost+xml", &request, &answer), "");
         }
         for time in [time, "NO-EXPIRATION"] {
-            let after = format!("<locationValidation><revalidateAfter {PLANNED}>{time}</revalidateAfter></locationValidation>");
+            let after = format!(
+                "<locationValidation><revalidateAfter {PLANNED}>{time}</revalidateAfter></locationValidation>"
+            );
             assert_codes(&response(&after), "");
         }
     }
