@@ -180,13 +180,55 @@ impl Duration {
             .then(|| format!("{sign}P{}M{}DT{seconds}S", months.abs(), ticks.abs() / DAY))
     }
 
-    /// Durations are ordered only if they are from each of the four dates that XSD names.
+    /// Where the span ends, from each of the four dates that XSD names.
+    fn ends(self) -> [i128; 4] {
+        [(1696, 9), (1697, 2), (1903, 3), (1903, 7)]
+            .map(|(year, month)| days_to(year, month + self.months, 1) * DAY + self.ticks)
+    }
+
+    /// Durations are ordered only if they are from all four dates.
     pub fn compare(self, other: Self) -> Option<Ordering> {
-        let orders = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|(year, month)| {
-            let end = |span: Self| days_to(year, month + span.months, 1) * DAY + span.ticks;
-            end(self).cmp(&end(other))
-        });
-        orders.iter().all(|&order| order == orders[0]).then_some(orders[0])
+        let (own, theirs) = (self.ends(), other.ends());
+        let order = own[0].cmp(&theirs[0]);
+        own.iter().zip(theirs).all(|(own, theirs)| own.cmp(&theirs) == order).then_some(order)
+    }
+
+    /// `spans`, and one that is none of them.
+    pub fn with_another(mut spans: Vec<Self>) -> Vec<Self> {
+        let months = spans.iter().map(|span| span.months).fold(0, i128::max) + 1;
+        spans.push(Self { months, ticks: 0 });
+        spans
+    }
+
+    /// A span for each way to stand to all of `limits`, round ones first; none if they are too long.
+    ///
+    /// With its months given, a span's order against a limit changes at two points at most. With
+    /// more months than the longest limit has room for, it is beyond them all.
+    pub fn critical(limits: &[Self]) -> Option<Vec<Self>> {
+        const MOST_LOOKED_AT: i128 = 50_000;
+        let lengths = limits.iter().map(|limit| (limit.months + limit.ticks / (28 * DAY)).abs());
+        let longest = lengths.max().unwrap_or(0) + 2;
+        (longest * (limits.len() as i128).pow(2) <= MOST_LOOKED_AT).then_some(())?;
+        let mut spans = Vec::new();
+        for step in [0, DAY, SECOND / 2, 1] {
+            for months in (0..=longest).flat_map(|months| [months, -months]) {
+                let bare = Self { months, ticks: 0 }.ends();
+                let turns = limits.iter().flat_map(|limit| {
+                    let ends = limit.ends();
+                    let gaps = (0..4).map(move |date| ends[date] - bare[date]);
+                    [gaps.clone().min(), gaps.max()].into_iter().flatten()
+                });
+                let ticks = turns.chain([0]).flat_map(|turn| [turn - step, turn + step]);
+                let writable = ticks.filter(|ticks| months.signum() * ticks.signum() >= 0);
+                spans.extend(writable.map(|ticks| Self { months, ticks }));
+            }
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        let standing = |span: &Self| {
+            Vec::from_iter(limits.iter().map(|limit| (span == limit, span.compare(*limit))))
+        };
+        spans.retain(|span| seen.insert(standing(span)));
+        Some(spans)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Splits all strings into classes by which of some types accept them, with a sample of each.
 //!
 //! The regular part of every type runs in one product automaton. What is not regular (ranges of
-//! floats and dates, QNames) is then settled in each of its cells, by listing the ways it could
+//! floats, dates and durations, QNames) is then settled in each of its cells, by listing the ways it could
 //! come out. The split is complete when a real string has been found for every such way.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -9,9 +9,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use rustc_hash::FxHashSet;
 
 use super::automaton::{Automaton, EVERYTHING, NOTHING, Term};
+use super::calendar::Duration;
 use super::examples::critical_values;
 use super::language::{Fit, Translation};
-use super::{Facet, Primitive, Type, Value, Variety, is_nc_name};
+use super::{Constant, Facet, Primitive, Type, Value, Variety, is_nc_name};
 use crate::xml::{self, Literal, Name};
 
 const MOST_STATES: usize = 150_000;
@@ -115,9 +116,11 @@ impl Split<'_> {
             }
         }
         if !is_bounded || !possible.iter().all(|accepted| self.has(accepted)) {
+            let spans = leaves.spans.iter().flatten().filter_map(|span| span.write_moved_by(0));
             self.types
                 .iter()
                 .flat_map(Type::listed_edges)
+                .chain(spans.map(|text| text.as_str().into()))
                 .for_each(|literal| self.try_string(literal));
         }
         is_bounded && possible.iter().all(|accepted| self.has(accepted))
@@ -167,12 +170,27 @@ struct Leaves {
     types: Vec<Type>,
     terms: Vec<Term>,
     fits: Vec<Fit>,
+    /// A duration for each way to stand to those that the types name, if those can be listed.
+    spans: Option<Vec<Duration>>,
 }
 
 impl Leaves {
     fn of(types: &[Type], automaton: &mut Automaton) -> Self {
         let mut leaves = Self::default();
         types.iter().for_each(|datatype| leaves.add(datatype, automaton));
+        let facets = leaves.types.iter().flat_map(|leaf| &leaf.facets);
+        let span = |constant: &Constant| match constant.value {
+            Value::Duration(span) => Some(span),
+            _ => None,
+        };
+        let named: Vec<Duration> =
+            facets.clone().flat_map(Facet::constants).filter_map(span).collect();
+        let is_limit =
+            |facet: &Facet| matches!(facet, Facet::Bound(_, limit) if span(limit).is_some());
+        leaves.spans = match facets.into_iter().any(is_limit) {
+            true => Duration::critical(&named),
+            false => Some(Duration::with_another(named)),
+        };
         leaves
     }
 
@@ -211,10 +229,10 @@ impl Leaves {
         let mut by_value: BTreeMap<Primitive, Vec<usize>> = BTreeMap::new();
         let mut choices: Vec<Vec<Vec<usize>>> = Vec::new();
         for leaf in (0..cell.len()).filter(|&leaf| cell[leaf] && self.fits[leaf] == Fit::Superset) {
-            match self.types[leaf]
-                .primitive()
-                .filter(|primitive| !matches!(primitive, Primitive::Duration | Primitive::Decimal))
-            {
+            match self.types[leaf].primitive().filter(|primitive| match primitive {
+                Primitive::Duration => self.spans.is_some(),
+                primitive => *primitive != Primitive::Decimal,
+            }) {
                 Some(primitive) => by_value.entry(primitive).or_default().push(leaf),
                 None if is_list_of_any_names(&self.types[leaf]) => {
                     by_value.entry(Primitive::QName).or_default().push(leaf)
@@ -252,6 +270,9 @@ impl Leaves {
             leaves.iter().flat_map(|&leaf| &self.types[leaf].facets).flat_map(Facet::constants);
         let mut values: Vec<Value> =
             constants.flat_map(|constant| critical_values(&constant.value)).collect();
+        if primitive == Primitive::Duration {
+            values = self.spans.iter().flatten().copied().map(Value::Duration).collect();
+        }
         let mut sets = BTreeSet::new();
         if primitive.is_name() {
             // A name that no schema can mention, and one whose prefix is unbound.

@@ -47,6 +47,22 @@ fn a_member_is_found_between_exclusive_bounds() {
 }
 
 #[test]
+fn durations_are_decided() {
+    let duration = |facets: &[(&str, &str)]| restricted("duration", facets);
+    let shown = |first: &[_], second: &[_]| {
+        differences(duration(first), duration(second)).map(|value| value.is_some())
+    };
+    let (day, two_days) = (("enumeration", "P1D"), ("enumeration", "P2D"));
+    assert_eq!(shown(&[day], &[day, two_days]), [false, true]);
+    assert_eq!(shown(&[("maxInclusive", "P1Y")], &[("maxInclusive", "P2Y")]), [false, true]);
+    // A month is neither longer nor shorter than 30 days, and always shorter than 32.
+    assert_eq!(shown(&[("maxInclusive", "P1M")], &[("maxInclusive", "P30D")]), [true, true]);
+    assert_eq!(shown(&[("maxInclusive", "P1M")], &[("maxInclusive", "P32D")]), [false, true]);
+    let exactly = [("minInclusive", "PT24H"), ("maxInclusive", "PT1440M")];
+    assert_eq!(shown(&[day], &exactly), [false, false]);
+}
+
+#[test]
 fn qnames_and_their_lists_are_decided() {
     let (qname, nc_name) = (Type::named("QName"), Type::named("NCName"));
     for (first, second) in
