@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Primitive, Type, Variety, WhiteSpace};
+use super::{Primitive, Scope, Type, Value, Variety, WhiteSpace};
 
 /// What a value means to the rest of its document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -45,6 +45,18 @@ impl Meaning {
         }
     }
 
+    /// Whether any two strings that have one value under this meaning have one under `other` too.
+    pub fn is_finer_than(&self, other: &Self) -> bool {
+        use Reading::{Typed, Untyped};
+        match (self, other) {
+            (
+                Self::Atomic(Primitive::String | Primitive::AnyUri, own, _, Typed | Untyped),
+                Self::Atomic(primitive, theirs, _, Typed | Untyped),
+            ) => own <= theirs && !primitive.is_name(),
+            _ => false,
+        }
+    }
+
     fn first_of<'a>(members: impl IntoIterator<Item = &'a Type>) -> Self {
         let members: Vec<(Type, Self)> = members
             .into_iter()
@@ -69,6 +81,15 @@ impl Type {
             Variety::Union(members) => Meaning::first_of(members),
             Variety::Except(base, _) => base.meaning(),
         }
+    }
+
+    pub fn reading(&self) -> Reading {
+        self.members().first().map_or(self.reading, Type::reading)
+    }
+
+    /// What identity constraints compare.
+    pub fn key_value(&self, text: &str, scope: Scope) -> Option<(Reading, Value)> {
+        Some((self.reading(), self.value(text, scope)?))
     }
 
     pub fn read_as(&self, reading: Reading) -> Self {

@@ -1,7 +1,12 @@
 //! Strings that a type is known to take.
 
-use super::{Sample, Type, partition};
+use super::{Sample, Scope, Type, partition};
 use crate::xml::Literal;
+
+/// How many members of a type are kept once they have been found.
+const KEPT: usize = 24;
+/// A way to make members is given up after this many failures in a row.
+const MOST_MISSES: usize = 120;
 
 impl Type {
     /// A member of this type, the same one every time.
@@ -21,6 +26,53 @@ impl Type {
             Sample::Found(literal) => Some(literal),
             Sample::Empty | Sample::Unknown => None,
         }
+    }
+
+    /// Up to `count` members, plain ones first, of which no two have the same value.
+    pub fn distinct_members(&self, count: usize) -> Vec<Literal> {
+        match self.first_members.get_or_init(|| self.find_members(KEPT)) {
+            kept if count > KEPT && kept.len() == KEPT => self.find_members(count),
+            kept => kept.iter().take(count).cloned().collect(),
+        }
+    }
+
+    fn find_members(&self, count: usize) -> Vec<Literal> {
+        let Some(first) = self.example() else { return Vec::new() };
+        let like = |text| Literal { text, ..first.clone() };
+        let number: Option<i64> = first.text.parse().ok();
+        let counted = |step: i64| {
+            (0..).map_while(move |times| Some(number?.checked_add(step * times)?.to_string()))
+        };
+        let ways: [Box<dyn Iterator<Item = Literal>>; 6] = [
+            Box::new(std::iter::once(first.clone()).chain(counted(1).map(like))),
+            Box::new(counted(-1).map(like)),
+            Box::new((2..).map(|number| like(format!("{}{number}", first.text)))),
+            Box::new(odometer(&first.text).map(like)),
+            Box::new(self.likely_strings().into_iter()),
+            Box::new(self.listed_edges().into_iter()),
+        ];
+        let (mut members, mut values) = (Vec::new(), rustc_hash::FxHashSet::default());
+        for mut way in ways {
+            let mut misses = 0;
+            while members.len() < count
+                && misses < MOST_MISSES
+                && let Some(member) = way.next()
+            {
+                let value = self.value(&member.text, Scope::Literal(&member));
+                let is_new = value.is_some_and(|value| values.insert(value));
+                misses = if is_new { 0 } else { misses + 1 };
+                members.extend(is_new.then_some(member));
+            }
+        }
+        // A pattern can have members that look nothing like its first.
+        while members.len() < count.min(KEPT / 4) {
+            let known = members.iter().filter_map(|own| self.only(&own.text, Scope::Literal(own)));
+            let Some(member) = self.clone().except(Type::union(known)).example().cloned() else {
+                break;
+            };
+            members.push(member);
+        }
+        members
     }
 
     /// Strings on both sides of this type's edges.
@@ -43,4 +95,24 @@ impl Type {
         strings.retain(|literal| seen.insert(literal.clone()));
         strings
     }
+}
+
+/// `text` counted upwards, with each digit and letter going round among its own kind.
+fn odometer(text: &str) -> impl Iterator<Item = String> + use<> {
+    const WHEELS: [(u8, u8); 3] = [(b'0', 10), (b'a', 26), (b'A', 26)];
+    let start = text.as_bytes().to_vec();
+    // Beside digits, letters are likely to be marks, as in a date or a duration.
+    let wheels = if start.iter().any(u8::is_ascii_digit) { &WHEELS[..1] } else { &WHEELS };
+    (1..).map_while(move |mut turns: u64| {
+        let mut bytes = start.clone();
+        for byte in bytes.iter_mut().rev() {
+            if let Some(&(first, size)) =
+                wheels.iter().find(|(first, size)| (*first..first + size).contains(byte))
+            {
+                *byte = first + (*byte - first + (turns % u64::from(size)) as u8) % size;
+                turns /= u64::from(size);
+            }
+        }
+        String::from_utf8(bytes).ok().filter(|_| turns == 0)
+    })
 }

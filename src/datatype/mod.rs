@@ -26,7 +26,7 @@ pub use builtin::{builtin, builtin_base, builtin_names, is_nc_name};
 pub use calendar::{Clock, Moment};
 pub use facet::Restriction;
 pub use matching::Scope;
-pub use meaning::{Reading, Role};
+pub use meaning::{Meaning, Reading, Role};
 pub use partition::{Partition, partition};
 pub use primitive::{Primitive, Value};
 pub use regex::Regex;
@@ -132,6 +132,7 @@ pub struct Definition {
     illustration: Option<&'static str>,
     key: String,
     sample: OnceLock<Sample>,
+    first_members: OnceLock<Vec<Literal>>,
 }
 
 /// What is known of a type's members.
@@ -180,6 +181,7 @@ impl Type {
             illustration: None,
             key: String::new(),
             sample: OnceLock::new(),
+            first_members: OnceLock::new(),
         })
     }
 
@@ -205,6 +207,7 @@ impl Type {
         definition.has_role =
             definition.role.is_some() || definition.variety.parts().into_iter().any(Type::has_role);
         definition.sample = OnceLock::new();
+        definition.first_members = OnceLock::new();
         Self(Arc::new(definition))
     }
 

@@ -105,7 +105,7 @@ impl Builder<'_> {
         }
     }
 
-    fn follow(&self, route: &[Pat], parent: &mut Element, finish: Finish) {
+    pub(super) fn follow(&self, route: &[Pat], parent: &mut Element, finish: Finish) {
         let [pattern, next, ..] = *route else { return finish(parent) };
         match *self.pool.shape(pattern) {
             Shape::Leaf(Symbol::Element(id), _) => {

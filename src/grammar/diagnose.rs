@@ -1,5 +1,6 @@
 //! Lists the independent faults of an invalid document, recovering after each.
 
+use super::constraint::Breach;
 use super::validate::attributes_in_order;
 use super::{AttributeId, ElementId, NameClass, Pat, Symbol, Validator};
 use crate::datatype::Type;
@@ -53,7 +54,7 @@ pub enum Problem {
     UnknownId(String),
     UnknownEntity(String),
     /// What the element does, and to which identity constraint.
-    Constraint(&'static str, Name),
+    Constraint(Breach, Name),
 }
 
 pub(super) struct Diagnosis<'v, 'g, 'a> {

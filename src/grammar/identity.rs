@@ -1,69 +1,27 @@
-//! The rules that span a document: IDs, unparsed entities and XSD's identity constraints.
+//! The types that validation gave a document's values, and the rules for IDs and entities.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Deriver, ElementId, Fault, Grammar, NameClass, Pat, Problem};
-use crate::datatype::{Role, Scope, Type, Value};
-use crate::source::Site;
-use crate::xml::{self, Name, Node};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum IdRules {
-    /// An element has one ID attribute at most, and defaults count as values.
-    Xsd,
-    RelaxNg,
-}
-
-/// What identity constraints make of an element, apart from its value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Assessment {
-    Checked,
-    /// It cannot be the field of a key.
-    Nillable,
-    /// A wildcard skips it, so no selector or field finds it.
-    Skipped,
-}
-
-/// One alternative of a selector or a field.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Path {
-    /// Whether it begins with `.//`.
-    pub from_any_depth: bool,
-    pub children: Vec<NameClass>,
-    pub attribute: Option<NameClass>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum ConstraintKind {
-    Unique,
-    Key,
-    KeyRef(Name),
-}
-
-#[derive(Clone, Debug)]
-pub struct Constraint {
-    pub name: Name,
-    pub kind: ConstraintKind,
-    pub selector: Vec<Path>,
-    pub fields: Vec<Vec<Path>>,
-    pub site: Site,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Place {
-    Attribute(Name),
-    Content,
-}
+use super::constraint::{Assessment, IdRules, Place};
+use super::{AttributeId, Deriver, ElementId, Fault, Grammar, Pat, Pool, Problem, Shape, Sizes};
+use crate::datatype::{Role, Scope, Type};
+use crate::xml::{self, Node};
 
 /// What validation learnt of one document, by node number.
 pub struct Typing {
     /// Identity constraints can look at any value. Without them only identifiers matter.
-    keeps_everything: bool,
+    has_constraints: bool,
+    has_identifiers: bool,
     has_defaults_to_keep: bool,
     declarations: BTreeMap<u32, ElementId>,
     values: BTreeMap<u32, BTreeMap<Place, (Type, String)>>,
+    /// For what is left of a pattern after a start tag, the attributes that get their defaults.
+    omitted: FxHashMap<Pat, Option<Rc<[AttributeId]>>>,
+    /// Worked out once a document needs more elements to be consistent.
+    pub(super) sizes: Option<Sizes>,
 }
 
 /// A name in a document that is an ID, a reference to one, or an entity.
@@ -72,21 +30,24 @@ pub struct Identifier<'a> {
     pub name: &'a str,
     pub element: Node<'a>,
     pub place: &'a Place,
+    pub datatype: &'a Type,
 }
-
-type Row = Vec<Value>;
 
 impl Typing {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let keeps_everything = grammar.has_constraints();
-        let has_defaults_to_keep = grammar.values().any(|value| {
-            value.default.is_some() && (keeps_everything || value.datatype.has_role())
-        });
+        let has_constraints = grammar.has_constraints();
+        let has_defaults_to_keep = grammar.id_rules == IdRules::Xsd
+            && grammar.values().any(|value| {
+                value.default.is_some() && (has_constraints || value.datatype.has_role())
+            });
         Self {
-            keeps_everything,
+            has_constraints,
+            has_identifiers: grammar.values().any(|value| value.datatype.has_role()),
             has_defaults_to_keep,
             declarations: BTreeMap::new(),
             values: BTreeMap::new(),
+            omitted: FxHashMap::default(),
+            sizes: None,
         }
     }
 
@@ -95,31 +56,58 @@ impl Typing {
         self.values.clear();
     }
 
+    /// Whether the grammar has any rule that spans a document.
+    pub(super) fn has_rules(&self) -> bool {
+        self.has_constraints || self.has_identifiers
+    }
+
     pub(super) fn keeps(&self, datatype: &Type) -> bool {
-        // Empty content is no value, not even an empty one.
-        datatype.has_role() || (self.keeps_everything && *datatype != Type::empty())
+        self.has_constraints || datatype.has_role()
     }
 
     /// Notes an element's declaration, and the defaults of the attributes that are `left`.
     pub(super) fn enter(&mut self, element: Node, id: ElementId, deriver: &Deriver, left: Pat) {
-        if self.keeps_everything {
+        if self.has_constraints && deriver.grammar[id].assessment != Assessment::Skipped {
             self.declarations.insert(element.id().get(), id);
         }
         if !self.has_defaults_to_keep {
             return;
         }
-        for attribute in deriver.pool.attributes(left).into_iter().map(|id| &deriver.grammar[id]) {
-            if let (Some(name), Some(default)) =
-                (attribute.names.single(), &attribute.value.default)
-            {
-                self.record(
-                    element,
-                    Place::Attribute(name.clone()),
-                    &attribute.value.datatype,
-                    default,
-                );
+        for &id in self.omitted(deriver.grammar, &deriver.pool, left).as_deref().unwrap_or(&[]) {
+            let (names, value) = (&deriver.grammar[id].names, &deriver.grammar[id].value);
+            if let (Some(name), Some(default)) = (names.single(), &value.default) {
+                self.record(element, Place::Attribute(name.clone()), &value.datatype, default);
             }
         }
+    }
+
+    /// None if `pattern` needs another attribute, as that of a type which xsi:type did not name does.
+    fn omitted(
+        &mut self,
+        grammar: &Grammar,
+        pool: &Pool,
+        pattern: Pat,
+    ) -> Option<Rc<[AttributeId]>> {
+        if !pool.has_attributes(pattern) {
+            return (pattern != Pat::NOT_ALLOWED).then(Rc::default);
+        }
+        if let Some(known) = self.omitted.get(&pattern) {
+            return known.clone();
+        }
+        let parts = pool.shape(pattern).parts();
+        let below: Vec<_> = parts.iter().map(|&part| self.omitted(grammar, pool, part)).collect();
+        let can_end = match pool.shape(pattern) {
+            Shape::Leaf(..) => false,
+            Shape::Repeat(_, 0, _) => true,
+            Shape::Choice(_) => below.iter().any(Option::is_some),
+            _ => below.iter().all(Option::is_some),
+        };
+        let own = parts.iter().filter_map(|&part| pool.symbol(part)?.attribute());
+        let own = own.filter(|&id| grammar[id].value.default.is_some());
+        let all = own.chain(below.iter().flatten().flat_map(|ids| ids.iter().copied()));
+        let omitted = can_end.then(|| all.collect());
+        self.omitted.insert(pattern, omitted.clone());
+        omitted
     }
 
     pub(super) fn record(&mut self, element: Node, place: Place, datatype: &Type, text: &str) {
@@ -130,18 +118,26 @@ impl Typing {
             .or_insert_with(|| (datatype.clone(), text.into()));
     }
 
-    pub fn identifiers<'a>(&'a self, root: Node<'a>) -> Vec<Identifier<'a>> {
+    /// Known only where the grammar has identity constraints, and not for what is skipped.
+    pub(super) fn declaration(&self, element: Node) -> Option<ElementId> {
+        self.declarations.get(&element.id().get()).copied()
+    }
+
+    pub(super) fn values(&self, element: Node) -> impl Iterator<Item = (&Place, &(Type, String))> {
+        self.values.get(&element.id().get()).into_iter().flatten()
+    }
+
+    pub(super) fn identifiers<'a>(&'a self, root: Node<'a>) -> Vec<Identifier<'a>> {
         let mut found = Vec::new();
         for element in root.descendants() {
-            for (place, (datatype, text)) in
-                self.values.get(&element.id().get()).into_iter().flatten()
-            {
+            for (place, (datatype, text)) in self.values(element) {
                 let names = datatype.identifiers(text, Scope::Element(element));
                 found.extend(names.into_iter().map(|(role, name)| Identifier {
                     role,
                     name,
                     element,
                     place,
+                    datatype,
                 }));
             }
         }
@@ -149,7 +145,7 @@ impl Typing {
     }
 
     pub(super) fn faults<'a>(&self, grammar: &Grammar, root: Node<'a>) -> Vec<Fault<'a>> {
-        if self.values.is_empty() && !self.keeps_everything {
+        if self.values.is_empty() && !self.has_constraints {
             return Vec::new();
         }
         let identifiers = self.identifiers(root);
@@ -192,143 +188,14 @@ impl Typing {
                 _ => {}
             }
         }
-        if self.keeps_everything {
-            self.check_constraints(grammar, root, &mut faults);
+        if self.has_constraints {
+            faults.extend(self.violations(grammar, root).into_iter().map(|violation| Fault {
+                node: violation.target,
+                attribute: None,
+                problem: Problem::Constraint(violation.breach, violation.constraint.name.clone()),
+            }));
         }
         faults
-    }
-
-    /// Checks the constraints at and below `scope`, and returns the keys that are visible there.
-    fn check_constraints<'a>(
-        &self,
-        grammar: &Grammar,
-        scope: Node<'a>,
-        faults: &mut Vec<Fault<'a>>,
-    ) -> FxHashMap<Name, FxHashSet<Row>> {
-        let mut tables: FxHashMap<Name, FxHashSet<Row>> = FxHashMap::default();
-        for child in xml::child_elements(scope) {
-            for (name, rows) in self.check_constraints(grammar, child, faults) {
-                tables.entry(name).or_default().extend(rows);
-            }
-        }
-        let constraints = self
-            .declarations
-            .get(&scope.id().get())
-            .map_or(&[][..], |&id| &grammar[id].constraints);
-        let (references, keys): (Vec<_>, Vec<_>) = constraints
-            .iter()
-            .partition(|constraint| matches!(constraint.kind, ConstraintKind::KeyRef(_)));
-        for constraint in keys.into_iter().chain(references) {
-            let mut own_rows = FxHashSet::default();
-            let selected: BTreeMap<u32, Node> = constraint
-                .selector
-                .iter()
-                .flat_map(|path| path.elements(scope))
-                .map(|node| (node.id().get(), node))
-                .collect();
-            for node in selected.into_values() {
-                let broken = match (self.row(grammar, constraint, node), &constraint.kind) {
-                    (Err(why), _) => Some(why),
-                    (Ok(None), ConstraintKind::Key) => Some("lacks a field of"),
-                    (Ok(None), _) => None,
-                    (Ok(Some(row)), ConstraintKind::KeyRef(key)) => {
-                        (!tables.get(key).is_some_and(|rows| rows.contains(&row)))
-                            .then_some("refers to no key through")
-                    }
-                    (Ok(Some(row)), _) => (!own_rows.insert(row))
-                        .then_some("repeats a value that must be unique under"),
-                };
-                faults.extend(broken.map(|why| Fault {
-                    node,
-                    attribute: None,
-                    problem: Problem::Constraint(why, constraint.name.clone()),
-                }));
-            }
-            tables.entry(constraint.name.clone()).or_default().extend(own_rows);
-        }
-        tables
-    }
-
-    fn is_nillable(&self, grammar: &Grammar, element: u32) -> bool {
-        let declared = self
-            .declarations
-            .get(&element)
-            .map(|&id| &grammar[id])
-            .filter(|declaration| !declaration.names.is_wildcard());
-        declared.is_some_and(|declaration| {
-            grammar
-                .pool
-                .attributes(declaration.content)
-                .into_iter()
-                .any(|id| grammar[id].names.matches(xml::XSI_NS, "nil"))
-        })
-    }
-
-    /// The values of the fields at `target`; none if one is absent.
-    fn row(
-        &self,
-        grammar: &Grammar,
-        constraint: &Constraint,
-        target: Node,
-    ) -> Result<Option<Row>, &'static str> {
-        let mut row = Vec::new();
-        for field in &constraint.fields {
-            let mut found: BTreeMap<(u32, Place), Node> = BTreeMap::new();
-            for path in field {
-                for element in path.elements(target) {
-                    let typed =
-                        self.values.get(&element.id().get()).into_iter().flat_map(BTreeMap::keys);
-                    let places: Vec<&Place> = match &path.attribute {
-                        Some(names) => typed.filter(|place| matches!(place, Place::Attribute(name) if names.contains(name))).collect(),
-                        None => vec![&Place::Content],
-                    };
-                    found.extend(
-                        places
-                            .into_iter()
-                            .map(|place| ((element.id().get(), place.clone()), element)),
-                    );
-                }
-            }
-            if found.len() > 1 {
-                return Err("has more than one value for a field of");
-            }
-            let Some(((number, place), element)) = found.pop_first() else { continue };
-            let is_nil = element
-                .attribute((xml::XSI_NS, "nil"))
-                .is_some_and(|nil| matches!(xml::trim(nil), "true" | "1"));
-            if place == Place::Content
-                && constraint.kind == ConstraintKind::Key
-                && self.is_nillable(grammar, number)
-            {
-                return Err("has a nillable element as a field of");
-            }
-            if place == Place::Content && is_nil {
-                continue;
-            }
-            let (datatype, text) = self
-                .values
-                .get(&number)
-                .and_then(|values| values.get(&place))
-                .ok_or("has no simple value for a field of")?;
-            row.extend(datatype.value(text, Scope::Element(element)));
-        }
-        Ok((row.len() == constraint.fields.len()).then_some(row))
-    }
-}
-
-impl Path {
-    fn elements<'a>(&self, context: Node<'a>) -> Vec<Node<'a>> {
-        let start = if self.from_any_depth {
-            context.descendants().filter(Node::is_element).collect()
-        } else {
-            vec![context]
-        };
-        self.children.iter().fold(start, |parents, names| {
-            let children = parents.into_iter().flat_map(xml::child_elements);
-            children
-                .filter(|&child| names.matches(xml::namespace_of(child), child.tag_name().name()))
-                .collect()
-        })
     }
 }
 

@@ -1,100 +1,255 @@
-//! Makes the IDs, references and entities of a built document consistent.
+//! Makes the IDs, keys, references and entities of a built document consistent.
 
-use std::collections::BTreeSet;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::Validator;
-use super::identity::Place;
+use super::graft::{Grafter, set_value};
+use super::needs::{Need, Needs};
+use super::spots::{Spot, end_of};
+use super::{Constraint, ElementId, Path, Place, Problem, Sizes, Validator, Xsi};
 use crate::datatype::Role;
-use crate::xml::{self, Content, Element, Name};
+use crate::xml::{self, Content, Element, Literal, Name};
 
-impl Validator<'_> {
-    /// Writes out a built document, with its IDs made distinct and its references made to resolve.
+/// Each round meets all the needs for values and fields, or else one reference's.
+const MOST_ROUNDS: usize = 12;
+/// For the target of one reference.
+const MOST_PLACES: usize = 6;
+
+impl<'g> Validator<'g> {
+    /// Writes out a built document, with its IDs and keys distinct and its references resolved, as
+    /// far as that can be done by adding things and by changing values that repeat or dangle.
     pub fn write_consistent(&mut self, document: &Element) -> String {
-        let text = document.to_xml();
-        let mut uses = self.identifiers_in(&text);
-        if uses.is_empty() {
-            return text;
-        }
-        let mut document = document.clone();
-        let mut ids: Vec<String> = Vec::new();
-        for (_, index, place, name) in uses.iter_mut().filter(|found| found.0 == Role::Id) {
-            if ids.contains(name) {
-                *name = format!("{name}{}", ids.len());
-                document = document.edited(*index, |element| set(element, place, name));
-            }
-            ids.push(name.clone());
-        }
-        for (_, _, _, name) in uses.iter().filter(|found| found.0 == Role::IdRef) {
-            if !ids.contains(name)
-                && let Some(with_target) = self.add_id(&document, name)
-            {
-                document = with_target;
-                ids.push(name.clone());
-            }
-        }
-        let entities: BTreeSet<&String> =
-            uses.iter().filter(|found| found.0 == Role::Entity).map(|found| &found.3).collect();
-        let declarations: String = entities
-            .iter()
-            .map(|name| format!("<!ENTITY {name} SYSTEM \"{name}\" NDATA n>"))
-            .collect();
-        match declarations.as_str() {
-            "" => document.to_xml(),
-            _ => format!(
-                "<!DOCTYPE {} [<!NOTATION n SYSTEM \"n\">{declarations}]>\n{}",
-                document.name.local,
-                document.to_xml()
-            ),
-        }
+        self.make_consistent(document).1
     }
 
-    /// Each identifier with the index of its element; none unless the patterns match `document`.
-    fn identifiers_in(&mut self, document: &str) -> Vec<(Role, usize, Place, String)> {
-        let Ok(parsed) = xml::parse(document) else { return Vec::new() };
+    /// The same, with the tree that was written.
+    pub fn make_consistent<'d>(&mut self, document: &'d Element) -> (Cow<'d, Element>, String) {
+        let (mut document, text) = (Cow::Borrowed(document), document.to_xml());
+        let Some(mut needs) = self.needs_of(&text).filter(|needs| !needs.is_empty()) else {
+            return (document, text);
+        };
+        for _ in 0..MOST_ROUNDS {
+            let Some((better, left)) = self.improved(&document, &needs) else { break };
+            (document, needs) = (Cow::Owned(better), left);
+        }
+        let text = with_entities(&document, &needs.entities);
+        (document, text)
+    }
+
+    /// What `text` does against the rules that span it; none unless it matches the patterns.
+    pub fn broken_rules(&mut self, text: &str) -> Option<Vec<Problem>> {
+        let parsed = xml::parse(text).ok()?;
         let root = parsed.root_element();
-        if self.matches(root) != Ok(true) {
-            return Vec::new();
-        }
-        let elements: Vec<_> = root
-            .descendants()
-            .filter(|node| node.is_element())
-            .map(|node| node.id().get())
-            .collect();
-        let index = |element: xml::Node| elements.partition_point(|&id| id < element.id().get());
-        self.typing
-            .identifiers(root)
-            .iter()
-            .map(|found| (found.role, index(found.element), found.place.clone(), found.name.into()))
-            .collect()
+        (self.matches(root) == Ok(true)).then_some(())?;
+        Some(
+            self.typing
+                .faults(self.grammar(), root)
+                .into_iter()
+                .map(|fault| fault.problem)
+                .collect(),
+        )
     }
 
-    fn add_id(&mut self, document: &Element, id: &str) -> Option<Element> {
-        const MOST_TRIED: usize = 20;
-        let declarations = self
-            .grammar()
-            .attribute_decls()
-            .iter()
-            .filter(|attribute| attribute.value.datatype.sole_role() == Some(Role::Id));
-        let names: BTreeSet<&Name> =
-            declarations.filter_map(|attribute| attribute.names.single()).collect();
-        let elements = document.descendants().into_iter().enumerate().take(MOST_TRIED);
-        let places = elements.flat_map(|(index, element)| {
-            names.iter().filter(|name| !element.has_attribute(name)).map(move |&name| (index, name))
-        });
-        let mut attempts = places.map(|(index, name)| {
-            document.edited(index, |element| element.set_attribute(name.clone(), &id.into()))
-        });
-        attempts.find(|attempt| {
-            self.identifiers_in(&attempt.to_xml())
-                .iter()
-                .any(|found| found.0 == Role::Id && found.3 == id)
+    /// None unless the patterns match `text`, and there are rules beyond them.
+    fn needs_of(&mut self, text: &str) -> Option<Needs<'g>> {
+        let parsed = self.typing.has_rules().then(|| xml::parse(text).ok())??;
+        let root = parsed.root_element();
+        (self.matches(root) == Ok(true)).then(|| Needs::of(&self.typing, self.grammar(), root))
+    }
+
+    fn grafter(&mut self) -> Grafter<'_, 'g> {
+        let grammar = self.grammar();
+        let sizes = self.typing.sizes.get_or_insert_with(|| Sizes::of(grammar, Xsi::Ignored));
+        Grafter { deriver: &mut self.deriver, sizes }
+    }
+
+    fn improved(&mut self, document: &Element, needs: &Needs<'g>) -> Option<(Element, Needs<'g>)> {
+        let mut local: BTreeMap<usize, Vec<&Need>> = BTreeMap::new();
+        for need in &needs.all {
+            if let Need::Value { at, .. } | Need::Field { at, .. } = need {
+                local.entry(*at).or_default().push(need);
+            }
+        }
+        if !local.is_empty() {
+            let mut mended = document.clone();
+            self.meet_locally(&mut mended, &mut 0, &local);
+            return self
+                .needs_of(&mended.to_xml())
+                .filter(|_| mended != *document)
+                .map(|left| (mended, left));
+        }
+        let need = needs.all.first()?;
+        let mut remedies = self.with_target(document, need);
+        remedies.extend(needs.redirections(need).into_iter().map(|values| {
+            values.iter().fold(document.clone(), |document, (at, place, value)| {
+                document.edited(*at, |element| set_value(element, place, value))
+            })
+        }));
+        let mut second_best = None;
+        for remedy in remedies {
+            let Some(left) = self.needs_of(&remedy.to_xml()) else { continue };
+            if left.references() < needs.references() {
+                return Some((remedy, left));
+            }
+            // A target that could not take the reference's value is still one to point it at.
+            if needs.redirections(need).is_empty() && second_best.is_none() {
+                second_best = Some((remedy, left));
+            }
+        }
+        second_best
+    }
+
+    fn meet_locally(
+        &mut self,
+        element: &mut Element,
+        count: &mut usize,
+        needs: &BTreeMap<usize, Vec<&Need>>,
+    ) {
+        let own = needs.get(count);
+        *count += 1;
+        for child in &mut element.children {
+            if let Content::Element(child) = child {
+                self.meet_locally(child, count, needs);
+            }
+        }
+        for need in own.into_iter().flatten() {
+            match need {
+                Need::Value { place, value, .. } => set_value(element, place, value),
+                Need::Field { declaration, field, .. } => {
+                    let spots = self.grammar().field_spots(*declaration, field).take(MOST_PLACES);
+                    spots.into_iter().find_map(|spot| {
+                        let value = spot.value.datatype.example()?;
+                        self.grafter().put(element, *declaration, &spot, value)
+                    });
+                }
+                Need::Id { .. } | Need::Key { .. } => {}
+            }
+        }
+    }
+
+    /// Copies of `document` with something added for a reference to point at.
+    fn with_target(&mut self, document: &Element, need: &Need) -> Vec<Element> {
+        match need {
+            Need::Id { name, .. } => self.with_id(document, &name.as_str().into()),
+            Need::Key { scope, declaration, key, cells, .. } => {
+                let values: Vec<&Literal> = cells.iter().map(|(.., value)| value).collect();
+                let Some(scope_element) = document.descendants().get(*scope).copied() else {
+                    return Vec::new();
+                };
+                let scopes = self.with_key(scope_element, *declaration, *key, &values);
+                let whole = |mended| document.edited(*scope, |element| *element = mended);
+                scopes.into_iter().map(whole).collect()
+            }
+            Need::Value { .. } | Need::Field { .. } => Vec::new(),
+        }
+    }
+
+    fn with_id(&mut self, document: &Element, id: &Literal) -> Vec<Element> {
+        let grammar = self.grammar();
+        let roots = grammar.pool.elements(grammar.start).into_iter();
+        let mut documents = Vec::new();
+        for root in roots.filter(|&root| grammar[root].names.contains(&document.name)) {
+            for spot in grammar.spots_with(root, Role::Id, Xsi::Ignored).take(MOST_PLACES) {
+                let value = fitting(&spot, id);
+                let mut whole = document.clone();
+                if !holds(document, &spot)
+                    && let Some(value) = value
+                    && self.grafter().put(&mut whole, root, &spot, value).is_some()
+                {
+                    documents.push(whole);
+                    // Any more would be tried in vain, but where attributes depend on one another.
+                    if spot.trail.is_empty() && value == id {
+                        return documents;
+                    }
+                } else {
+                    let own = Spot { trail: Vec::new(), ..spot.clone() };
+                    documents.extend(self.with_branch(
+                        document,
+                        root,
+                        &spot.trail,
+                        &[(&own, value)],
+                    ));
+                }
+            }
+        }
+        documents
+    }
+
+    fn with_key(
+        &mut self,
+        scope: &Element,
+        declaration: ElementId,
+        (holder, key): (ElementId, &Constraint),
+        values: &[&Literal],
+    ) -> Vec<Element> {
+        let (grammar, everywhere) = (self.grammar(), Path::EVERYWHERE);
+        let mut ways = grammar.trails(declaration, &everywhere);
+        let Some(way) = ways.find(|way| end_of(declaration, way) == holder) else {
+            return Vec::new();
+        };
+        let scopes =
+            grammar.selected(holder, &key.selector).take(MOST_PLACES).filter_map(|selected| {
+                let target = end_of(holder, &selected);
+                let spots =
+                    key.fields.iter().map(|field| grammar.field_spots(target, field).next());
+                let spots: Vec<Spot> = spots.collect::<Option<_>>()?;
+                let cells =
+                    spots.iter().zip(values).map(|(spot, value)| (spot, fitting(spot, value)));
+                self.with_branch(
+                    scope,
+                    declaration,
+                    &[&way[..], &selected].concat(),
+                    &Vec::from_iter(cells),
+                )
+            });
+        scopes.collect()
+    }
+
+    /// `element` with one more at the end of `trail`, branching off as deep down as it can.
+    fn with_branch(
+        &mut self,
+        element: &Element,
+        declaration: ElementId,
+        trail: &[(Name, ElementId)],
+        values: &[(&Spot, Option<&Literal>)],
+    ) -> Option<Element> {
+        let (name, id) = trail.last()?;
+        let mut grafter = self.grafter();
+        let last = grafter.with_values((name, *id), values)?;
+        (0..trail.len()).rev().find_map(|shared| {
+            let mut grown = element.clone();
+            grafter.branch_off((&mut grown, declaration), trail, shared, last.clone())?;
+            Some(grown)
         })
     }
 }
 
-fn set(element: &mut Element, place: &Place, text: &str) {
-    match place {
-        Place::Attribute(name) => element.set_attribute(name.clone(), &text.into()),
-        Place::Content => element.children = vec![Content::Text(text.into())],
+/// `wanted`, or else any value that `spot` takes.
+fn fitting<'a>(spot: &Spot<'a>, wanted: &'a Literal) -> Option<&'a Literal> {
+    let datatype = &spot.value.datatype;
+    if datatype.accepts_literal(wanted) { Some(wanted) } else { datatype.example() }
+}
+
+/// Whether putting a value at `spot` would replace one.
+fn holds(element: &Element, spot: &Spot) -> bool {
+    let last = spot.trail.iter().try_fold(element, |parent, (name, _)| {
+        parent.elements().filter(|child| child.name == *name).last()
+    });
+    last.is_some_and(|last| match &spot.place {
+        Place::Attribute(name) => last.has_attribute(name),
+        Place::Content => true,
+    })
+}
+
+fn with_entities(document: &Element, entities: &BTreeSet<String>) -> String {
+    let declarations: String =
+        entities.iter().map(|name| format!("<!ENTITY {name} SYSTEM \"{name}\" NDATA n>")).collect();
+    match declarations.as_str() {
+        "" => document.to_xml(),
+        _ => format!(
+            "<!DOCTYPE {} [<!NOTATION n SYSTEM \"n\">{declarations}]>\n{}",
+            document.name.local,
+            document.to_xml()
+        ),
     }
 }

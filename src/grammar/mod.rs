@@ -6,14 +6,20 @@
 
 mod align;
 mod build;
+mod constraint;
 mod derive;
 mod diagnose;
+mod graft;
 mod identity;
+mod keys;
 mod mend;
 mod names;
+mod needs;
+mod outline;
 mod pattern;
 mod route;
 mod size;
+mod spots;
 mod twins;
 mod validate;
 mod writing;
@@ -23,13 +29,15 @@ use std::ops::Index;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use build::Builder;
+pub use constraint::{Assessment, Constraint, ConstraintKind, IdRules, Path, Place, Trail};
 pub use derive::Deriver;
 pub use diagnose::{Fault, Problem};
-pub use identity::{Assessment, Constraint, ConstraintKind, IdRules, Path};
+pub use graft::{Grafter, set_value};
 pub use names::{Alphabet, FOREIGN_NS, NameClass};
 pub use pattern::{AttributeId, DataId, ElementId, Pat, Pool, Shape, Symbol};
 pub use route::Routes;
 pub use size::{Size, Sizes, Xsi};
+pub use spots::{Spot, end_of};
 pub use twins::Twins;
 pub use validate::{TooComplex, Validator};
 pub use writing::{ClauseId, Notation, Says, Wildcard, Writing};

@@ -7,7 +7,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Grammar, NameClass, Pat, Pool, Shape, Symbol, ValueDecl};
+use super::{ElementId, Grammar, NameClass, Pat, Pool, Shape, Symbol, ValueDecl};
 use crate::side::{Pair, Side};
 
 /// A difference climbs one level in each round. Past this, no element counts as a twin.
@@ -174,6 +174,12 @@ impl Twins {
     pub fn form(&mut self, side: Side, pool: &Pool, pattern: Pat) -> Form {
         self.catch_up(side, pool);
         self.classes[side].forms[pattern.index()]
+    }
+
+    /// Whether the other side has a declaration that is written as this one is.
+    pub fn has_twin(&self, side: Side, element: ElementId) -> bool {
+        let class = self.classes[side].elements[element.0 as usize];
+        self.classes[side.other()].elements.contains(&class)
     }
 
     /// Whether the two are one schema, in what the grammars leave out as well.

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::identity::{Place, Typing};
+use super::constraint::Place;
+use super::identity::Typing;
 use super::{AttributeId, DataId, Deriver, ElementId, Grammar, NameClass, Pat, Symbol};
 use crate::datatype::{Scope, Type};
 use crate::limits;

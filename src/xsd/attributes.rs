@@ -4,7 +4,7 @@ use super::components::{Component, Kind};
 use super::particles::{Process, Wildcard};
 use super::types::{Method, TypeRef};
 use super::{Lower, Lowering};
-use crate::datatype::{Reading, Scope, Type};
+use crate::datatype::{Meaning, Reading, Role, Scope, Type};
 use crate::grammar::{NameClass, Pat, Symbol, ValueDecl};
 use crate::source::Site;
 use crate::xml::{Name, XSI_NS};
@@ -122,6 +122,14 @@ impl<'a> Lowering<'a> {
         Ok(pattern)
     }
 
+    fn is_id(&self, attribute: Pat) -> bool {
+        self.grammar.pool.attributes(attribute).into_iter().any(|id| {
+            let datatype = &self.grammar[id].value.datatype;
+            datatype.has_role()
+                && matches!(datatype.meaning(), Meaning::Atomic(_, _, Some(Role::Id), _))
+        })
+    }
+
     /// Only an attribute that its type declares is given its default.
     fn through_wildcard(&mut self, global: Component<'a>) -> Lower<Pat> {
         let pattern = self.attribute(global)?;
@@ -148,12 +156,17 @@ impl<'a> Lowering<'a> {
                 .map(|local| Name::new(XSI_NS, local));
             let mut taken: Vec<Name> =
                 attributes.uses.iter().map(|(name, _)| name.clone()).chain(xsi).collect();
+            let declares_id = patterns.iter().any(|&pattern| self.is_id(pattern));
             let mut branches = Vec::new();
             for (name, global) in
                 self.components.all(Kind::Attribute).filter(|_| wildcard.process != Process::Skip)
             {
                 if wildcard.names.contains(name) && !taken.contains(name) {
-                    branches.push(self.through_wildcard(global)?);
+                    let attribute = self.through_wildcard(global)?;
+                    // A type that declares an ID lets no other in, even where its own is left out.
+                    if !(declares_id && self.is_id(attribute)) {
+                        branches.push(attribute);
+                    }
                     taken.push(name.clone());
                 }
             }

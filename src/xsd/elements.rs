@@ -155,7 +155,11 @@ impl<'a> Lowering<'a> {
         }
         let content = if process == Process::Skip {
             let inner = self.undeclared_element(NameClass::Any, process, site);
-            let value = ValueDecl { datatype: Type::text(), default: None, site: site.clone() };
+            let value = ValueDecl {
+                datatype: Type::text().read_as(Reading::NoValue),
+                default: None,
+                site: site.clone(),
+            };
             let branches = [
                 self.grammar.use_element(inner, site),
                 self.grammar.attribute(NameClass::Any, value),
@@ -274,14 +278,13 @@ impl<'a> Lowering<'a> {
             let [yes, no] = ["true", "false"].map(|truth| {
                 Type::named("boolean").only(truth, Scope::Bare).unwrap_or_else(Type::empty)
             });
+            let is_simple = matches!(definition.content, Content::Simple(_));
+            let reading = if is_simple { Reading::Nil } else { Reading::NoValue };
             let present = [self.optional_xsi("nil", no, site), content];
             let nil = if given("fixed").is_some() {
                 [Pat::NOT_ALLOWED; 2]
             } else {
-                [
-                    self.xsi("nil", yes, site),
-                    self.data(Type::empty().read_as(Reading::Nil), None, site),
-                ]
+                [self.xsi("nil", yes, site), self.data(Type::empty().read_as(reading), None, site)]
             };
             let branches = [present, nil].map(|parts| self.grammar.pool.group(&parts));
             content = self.grammar.pool.choice(&branches);
