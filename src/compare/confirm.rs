@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::nearest::Nearest;
 use super::{Bench, Comparison, Trial, accepted_only_by, tree_of};
 use crate::engine::{Standing, Topic, own_verdicts};
-use crate::finding::{self, Citation, Doubt, Draft, Example, Novelty, Report, Undecided};
+use crate::finding::{self, Doubt, Draft, Example, Report, Undecided};
 use crate::generate::shrink;
 use crate::grammar::{Size, Validator};
-use crate::prove::{Difference, Holder, Kind, Proof, Reading, What, Witnessed};
+use crate::prove::{Difference, Gap, Holder, Kind, Proof, Question, Reading, What, Witnessed};
 use crate::side::{Pair, Side};
 use crate::xml::Element;
 
@@ -137,11 +137,7 @@ fn judge(
         }
     }
     for reading in failed {
-        let construct = format!(
-            "whether the difference in the patterns of <{}> shows in a document that also meets the other rules",
-            reading.difference.place.holder.key()
-        );
-        note_open(report, construct, &reading);
+        note_open(report, Question::Unshown(reading.difference.place.holder.clone()), &reading);
     }
     claims
 }
@@ -159,16 +155,14 @@ fn spares(witnessed: &Witnessed, trials: &[Trial]) -> Vec<Element> {
     witnessed.spares.iter().cloned().chain(from_corpus).collect()
 }
 
-fn note_open(report: &mut Report, construct: String, reading: &Reading) {
+fn note_open(report: &mut Report, question: Question, reading: &Reading) {
     let Reading { difference, sites, .. } = reading;
-    if let Some(site) = sites[difference.accepted_by].first()
-        && report.undecided.iter().all(|open| open.construct != construct)
-    {
-        report.undecided.push(Undecided {
-            construct,
-            site: Citation::new(site, &difference.what.key(), None),
-            novelty: Novelty::Unknown,
-        });
+    let Some(site) = sites[difference.accepted_by].first() else { return };
+    let gap = Gap { accepted_by: Some(difference.accepted_by), ..question.at(site.clone()) };
+    let point = Undecided::new(&gap, &difference.what.key());
+    match report.undecided.iter_mut().find(|open| open.construct == point.construct) {
+        Some(known) => known.widen(point.accepted_by),
+        None => report.undecided.push(point),
     }
 }
 
@@ -186,7 +180,7 @@ fn predicts(known: &Difference, seen: &Difference) -> bool {
     let is_same_slip = known.kind() == seen.kind()
         && (known.what.key() == seen.what.key()
             || subjects.iter().any(|subject| subject.name().is_none())
-            || known.kind() == Kind::Xsi);
+            || matches!(known.kind(), Kind::Xsi | Kind::Constraint));
     known.accepted_by == seen.accepted_by && (is_same_place || is_same_slip)
 }
 
@@ -278,10 +272,7 @@ fn report_contradicted(
         } else if !upheld.iter().any(|claim| predicts(claim.difference(), difference)) {
             note_open(
                 report,
-                format!(
-                    "a difference in <{}> that the only outside engine cannot confirm, because of a known quirk",
-                    difference.place.holder.key()
-                ),
+                Question::Disputed(difference.place.holder.clone()),
                 &witnessed.reading,
             );
         }

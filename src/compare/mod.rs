@@ -10,9 +10,7 @@ use std::sync::Arc;
 pub use oddities::Oddity;
 
 use crate::engine::{Ballot, Jury, Panel};
-use crate::finding::{
-    self, Citation, Compared, CorpusRun, Example, Novelty, Report, Subject, Undecided,
-};
+use crate::finding::{self, Compared, CorpusRun, Example, Report, Subject, Undecided};
 use crate::generate::{self, Generated};
 use crate::grammar::{Grammar, NameClass};
 use crate::prove::{self, Reading, Tracer, Universe};
@@ -114,13 +112,8 @@ impl Comparison<'_> {
         run.disagreements = trials.iter().filter(|trial| trial.cause.is_some()).count();
 
         (self.progress)("confirming and shrinking what was found");
-        let undecided = proof.gaps.iter().map(|gap| Undecided {
-            construct: gap.construct.clone(),
-            site: Citation::new(&gap.site, "", None),
-            novelty: Novelty::Unknown,
-        });
         let mut report = Report {
-            undecided: undecided.collect(),
+            undecided: Undecided::all(&proof.gaps),
             defaults: finding::of_defaults(
                 &proof.defaults,
                 &Pair::new(|side| self.subjects[side].label.to_string()),

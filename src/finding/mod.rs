@@ -3,6 +3,7 @@
 mod baseline;
 mod defaults;
 mod differences;
+mod undecided;
 
 use std::sync::Arc;
 
@@ -224,6 +225,9 @@ pub struct Undecided {
     pub construct: String,
     #[serde(flatten)]
     pub site: Citation,
+    /// The one side that may accept more on its account; none if either may.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accepted_by: Option<Side>,
     #[serde(skip)]
     pub novelty: Novelty,
 }
@@ -338,7 +342,10 @@ impl Report {
     /// Whether `side` accepts everything that the other does, if that is known.
     pub fn includes_other(&self, side: Side) -> Option<bool> {
         let misses = self.findings.iter().any(|finding| finding.accepted_by == Some(side.other()));
-        if misses { Some(false) } else { self.is_complete().then_some(true) }
+        let is_settled = self.corpus.is_some()
+            && self.doubts.is_empty()
+            && self.undecided.iter().all(|open| open.accepted_by == Some(side));
+        if misses { Some(false) } else { is_settled.then_some(true) }
     }
 
     /// Whether something is open that no baseline has taken note of.

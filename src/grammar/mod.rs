@@ -69,10 +69,18 @@ pub struct ValueDecl {
     pub site: Site,
 }
 
-/// Something in a schema that the grammar or the prover cannot account for.
+/// A use of XSD 1.1, by the name that it is written with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Newer {
+    Assertion(&'static str),
+    Element(&'static str),
+    Attribute(&'static str),
+}
+
+/// Something in a schema that the grammar does not account for.
 #[derive(Clone, Debug)]
-pub struct Gap {
-    pub construct: String,
+pub struct Omission {
+    pub construct: Newer,
     pub site: Site,
 }
 
@@ -82,7 +90,7 @@ pub struct Grammar {
     pub start: Pat,
     pub start_site: Site,
     /// Constructs that were left out, so that the grammar is not the whole schema.
-    pub gaps: Vec<Gap>,
+    pub gaps: Vec<Omission>,
     /// With gaps, the whole schema in a canonical form; otherwise empty.
     pub spelt_out: String,
     pub id_rules: IdRules,

@@ -2,11 +2,13 @@
 //! so independent optional attributes add states one by one, not as subsets.
 
 use super::explore::{Explorer, Phase, StateId};
+use super::gap::Question;
 use super::product::{Slot, distinct, is_alive};
 use super::step::Event;
 use crate::datatype::Type;
-use crate::grammar::{Gap, Size, Symbol, ValueDecl};
+use crate::grammar::{Place, Size, Symbol, ValueDecl};
 use crate::side::Pair;
+use crate::xml::Name;
 
 impl<'g> Explorer<'g> {
     pub(super) fn read_attribute(&mut self, state: StateId, index: usize) {
@@ -25,14 +27,15 @@ impl<'g> Explorer<'g> {
         let without = self.product.past_slot(&patterns, slot);
         let mut is_shared =
             self.take(state, Event::Absent(slot.name.clone()), Size::default(), next, without);
+        let place = Place::Attribute(slot.name.clone());
         if is_shared {
-            self.compare_defaults(&open);
+            self.compare_defaults((node, &place), &open);
         }
 
         let types = distinct(open.iter().flatten().map(|value| &value.datatype));
         let partition = self.product.partition(&types);
         if !partition.is_complete {
-            self.note_open_values(&format!("`{}`", slot.name), &open);
+            self.note_open_values(&slot.name, &open);
         }
         for class in &partition.classes {
             let accepts = |datatype: &Type| {
@@ -56,12 +59,14 @@ impl<'g> Explorer<'g> {
                 Event::Attribute(slot.name.clone(), class.sample.clone()),
                 size.unwrap_or_default(),
                 phase,
-                rest,
+                rest.clone(),
             ) {
                 is_shared = true;
-                self.compare_meanings(&Pair::new(|side| {
+                let values = Pair::new(|side| {
                     open[side].iter().copied().filter(|value| accepts(&value.datatype)).collect()
-                }));
+                });
+                self.compare_meanings((node, &place), &values, &class.sample);
+                self.compare_id_rules((node, &place), &values, &rest);
             }
         }
         if !is_shared {
@@ -80,15 +85,11 @@ impl<'g> Explorer<'g> {
         })
     }
 
-    pub(super) fn note_open_values(&mut self, owner: &str, values: &Pair<Vec<&ValueDecl>>) {
+    pub(super) fn note_open_values(&mut self, name: &Name, values: &Pair<Vec<&ValueDecl>>) {
         let described =
             Pair::new(|side| Type::union(values[side].iter().map(|value| value.datatype.clone())));
-        let construct = format!(
-            "the values of {owner}: {} against {}",
-            described.reference, described.candidate
-        );
-        self.gaps.extend(
-            values.iter().flatten().last().map(|value| Gap { construct, site: value.site.clone() }),
-        );
+        let question = Question::AttributeValues(name.clone(), described);
+        self.gaps
+            .extend(values.iter().flatten().last().map(|value| question.at(value.site.clone())));
     }
 }

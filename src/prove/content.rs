@@ -2,10 +2,11 @@
 
 use super::difference::Declarations;
 use super::explore::{DOCUMENT, Explorer, Parting, Phase, StateId, Step};
+use super::gap::Question;
 use super::product::{Patterns, distinct};
 use super::reduce::Reduction;
 use super::step::Event;
-use crate::grammar::{Gap, Pat, Size, Symbol};
+use crate::grammar::{Pat, Place, Size, Symbol};
 use crate::side::{Pair, Side};
 use crate::xml::{Literal, Name};
 
@@ -68,12 +69,8 @@ impl Explorer<'_> {
         let partition = self.product.partition(&types);
         let node = self.states[state].node;
         if !partition.is_complete {
-            let construct = format!(
-                "the values of <{}>: {}",
-                self.nodes[node].name,
-                crate::words::list(&types, "against", 2)
-            );
-            self.gaps.push(Gap { construct, site: self.site(node) });
+            let question = Question::ElementValues(self.nodes[node].name.clone(), types.clone());
+            self.gaps.push(question.at(self.site(node)));
         }
         let grammars = self.product.grammars;
         let values = Pair::new(|side| {
@@ -83,7 +80,7 @@ impl Explorer<'_> {
             first.filter_map(Symbol::data).map(|id| &grammars[side][id]).collect::<Vec<_>>()
         });
         self.note_default(node, None, &values);
-        let mut is_shared = false;
+        let mut shared = None;
         for class in &partition.classes {
             let accepts = |datatype| {
                 types
@@ -97,19 +94,20 @@ impl Explorer<'_> {
                     .map(|datatype| if accepts(datatype) { Pat::EMPTY } else { Pat::NOT_ALLOWED })
                     .collect()
             });
-            is_shared |= self.take(
+            let is_shared = self.take(
                 state,
                 Event::Value(class.sample.clone()),
                 Size::of_text(&class.sample),
                 Phase::Done,
                 ended,
             );
+            shared = shared.or(is_shared.then_some(&class.sample));
         }
-        if is_shared {
-            self.compare_meanings(&values);
-            self.compare_defaults(&values);
+        if let Some(sample) = shared {
+            self.compare_meanings((node, &Place::Content), &values, sample);
+            self.compare_defaults((node, &Place::Content), &values);
         }
-        is_shared
+        shared.is_some()
     }
 
     fn read_text(&mut self, state: StateId, phase: Phase, patterns: &Patterns) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::rule::Rule;
 use crate::datatype::Type;
 use crate::grammar::{ElementId, NameClass, Wildcard};
 use crate::side::{Pair, Side};
@@ -131,7 +132,10 @@ pub enum What {
         attribute: Name,
         named_type: Option<Name>,
     },
-    /// The patterns agree, but an ID rule, an identity constraint or an assertion does not.
+    /// The patterns agree, and the other side fails this check.
+    Rule(Rule),
+    /// The patterns agree, but an ID rule, an identity constraint or an assertion does not. Only
+    /// the corpus shows it, so which one is not known.
     Constraint,
 }
 
@@ -200,7 +204,7 @@ impl What {
             Self::WhiteSpace => Kind::WhiteSpace,
             Self::Unchecked => Kind::Unchecked,
             Self::Xsi { .. } => Kind::Xsi,
-            Self::Constraint => Kind::Constraint,
+            Self::Rule(_) | Self::Constraint => Kind::Constraint,
         }
     }
 
@@ -235,6 +239,7 @@ impl What {
     /// Its subjects as ids and baselines spell them.
     pub fn key(&self) -> String {
         let subjects = match self {
+            Self::Rule(rule) => return rule.key(),
             Self::Xsi { attribute, .. } => return attribute.to_string(),
             Self::Order { second, is_free: false, .. } => vec![second],
             _ => [self.children(), self.attributes()].concat(),

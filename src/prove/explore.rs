@@ -7,11 +7,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Universe;
+use super::alike::Alike;
 use super::defaults::ChangedDefault;
 use super::difference::Declarations;
+use super::gap::{Gap, Question};
+use super::meaning::Clashes;
 use super::product::{Patterns, Product, Slot, is_alive};
 use super::step::Event;
-use crate::grammar::{ElementId, Gap, Grammar, Pat, Size};
+use crate::grammar::{ElementId, Grammar, Pat, Size};
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::xml::{Literal, Name};
@@ -107,7 +110,8 @@ pub type Living = Pair<[bool; 2]>;
 
 pub struct Explorer<'g> {
     pub product: Product<'g>,
-    pub alike: super::alike::Alike,
+    pub alike: Alike,
+    pub clashes: Clashes,
     pub nodes: Vec<Node>,
     pub states: Vec<State>,
     pub partings: Vec<Parting>,
@@ -127,7 +131,8 @@ impl<'g> Explorer<'g> {
     pub fn new(grammars: Pair<&'g Grammar>, universe: &'g Universe) -> Self {
         let mut explorer = Self {
             product: Product::new(grammars, universe),
-            alike: super::alike::Alike::new(grammars),
+            alike: Alike::new(grammars),
+            clashes: Clashes::new(grammars),
             nodes: Vec::new(),
             states: Vec::new(),
             partings: Vec::new(),
@@ -325,15 +330,8 @@ impl<'g> Explorer<'g> {
     }
 
     fn note_budget(&mut self, node: NodeId) {
-        let subject = if node == DOCUMENT {
-            "the schema".into()
-        } else {
-            format!("the content model of <{}>", self.nodes[node].name)
-        };
-        self.gaps.push(Gap {
-            construct: format!("{subject}, which is past the limit of the prover's budget"),
-            site: self.site(node),
-        });
+        let element = (node != DOCUMENT).then(|| self.nodes[node].name.clone());
+        self.gaps.push(Question::Budget(element).at(self.site(node)));
     }
 
     /// The declarations that the element which ends in `outcome` satisfies.
@@ -352,7 +350,7 @@ impl<'g> Explorer<'g> {
 
     fn finish(&mut self, outcome: StateId) {
         let node = self.states[outcome].node;
-        self.compare_constraints(&self.matched(outcome));
+        self.compare_assessments(node, &self.matched(outcome));
         self.nodes[node].outcomes.push(outcome);
         for (parent, name) in self.nodes[node].parents.clone() {
             self.read_child(parent, name, outcome);

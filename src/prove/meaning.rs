@@ -1,131 +1,175 @@
-//! IDs and identity constraints are not decided. Where the two sides could treat a document
-//! differently through them, the proof gets a gap.
+//! Notes where the two sides take the same thing, and give it a different meaning.
+//!
+//! That is no difference yet. It can become one only where an identity constraint or an ID check looks.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use super::explore::Explorer;
-use super::product::Declarations;
-use crate::datatype::Type;
-use crate::grammar::{Constraint, ConstraintKind, Gap, Grammar, ValueDecl};
+use super::difference::Declarations;
+use super::explore::{Explorer, NodeId};
+use super::product::Patterns;
+use super::rule::{How, Unlike};
+use crate::datatype::{Meaning, Reading, Role, Scope, Type};
+use crate::grammar::{Assessment, Grammar, IdRules, Place, ValueDecl};
 use crate::side::{Pair, Side};
+use crate::source::Site;
+use crate::xml::Literal;
 
-/// What a constraint demands, whatever it is called.
-///
-/// A key that a reference on another element uses keeps its name, because only the name says
-/// which element's key is meant.
-fn essence(constraint: &Constraint, siblings: &[Constraint], grammar: &Grammar) -> String {
-    let sorted = |paths: &Vec<_>| paths.iter().cloned().collect::<BTreeSet<_>>();
-    let refers_here =
-        |other: &Constraint| other.kind == ConstraintKind::KeyRef(constraint.name.clone());
-    let is_used_from_afar = || {
-        grammar
-            .element_ids()
-            .flat_map(|id| &grammar[id].constraints)
-            .filter(|other| refers_here(other))
-            .count()
-            > siblings.iter().filter(|other| refers_here(other)).count()
-    };
-    let kind = match &constraint.kind {
-        ConstraintKind::KeyRef(key) => match siblings
-            .iter()
-            .find(|other| other.name == *key && !matches!(other.kind, ConstraintKind::KeyRef(_)))
-        {
-            Some(key) => format!("KeyRef({})", essence(key, siblings, grammar)),
-            None => format!("KeyRef({key:?})"),
-        },
-        kind if is_used_from_afar() => format!("{kind:?}({:?})", constraint.name),
-        kind => format!("{kind:?}"),
-    };
-    format!(
-        "{kind}{:?}{:?}",
-        sorted(&constraint.selector),
-        constraint.fields.iter().map(sorted).collect::<Vec<_>>()
-    )
+pub struct Clash {
+    pub unlike: Unlike,
+    pub sites: Pair<Site>,
+    /// The types of the values concerned; none for a clash of whole elements.
+    pub types: Pair<Option<Type>>,
+    /// A string that both sides take there.
+    pub sample: Option<Literal>,
+}
+
+pub struct Clashes {
+    has_constraints: bool,
+    pub by_node: BTreeMap<NodeId, Vec<Clash>>,
+}
+
+impl Clashes {
+    pub fn new(grammars: Pair<&Grammar>) -> Self {
+        let has_constraints = grammars.iter().any(|grammar| grammar.has_constraints());
+        Self { has_constraints, by_node: BTreeMap::new() }
+    }
+
+    fn can_matter(&self, values: &Pair<Vec<&ValueDecl>>) -> bool {
+        self.has_constraints || values.iter().flatten().any(|value| value.datatype.has_role())
+    }
+}
+
+pub fn meaning_of(datatype: Option<&Type>) -> Meaning {
+    datatype.map_or_else(|| no_value().meaning(), Type::meaning)
+}
+
+fn no_value() -> Type {
+    Type::text().read_as(Reading::NoValue)
 }
 
 impl Explorer<'_> {
-    pub(super) fn compare_constraints(&mut self, matched: &Declarations) {
+    fn note_clash(
+        &mut self,
+        (node, place): (NodeId, &Place),
+        how: How,
+        values: Pair<Option<&ValueDecl>>,
+        sample: Option<&Literal>,
+    ) {
+        let types = Pair::new(|side| values[side].map(|value| value.datatype.clone()));
+        let meanings =
+            |types: &Pair<Option<Type>>| Pair::new(|side| meaning_of(types[side].as_ref()));
+        let is_same = |known: &Clash| {
+            (&known.unlike.place, &known.unlike.how) == (place, &how)
+                && meanings(&known.types) == meanings(&types)
+        };
+        if self.clashes.by_node.get(&node).is_some_and(|known| known.iter().any(is_same)) {
+            return;
+        }
+        let site = |side: Side| -> Site {
+            let grammar = self.product.grammars[side];
+            let own = self.nodes[node].declarations[side].first().map(|&id| &grammar[id].site);
+            values[side].map(|value| &value.site).or(own).unwrap_or(&grammar.start_site).clone()
+        };
+        let unlike = Unlike { place: place.clone(), how };
+        let clash = Clash { unlike, sites: Pair::new(site), types, sample: sample.cloned() };
+        self.clashes.by_node.entry(node).or_default().push(clash);
+    }
+
+    /// `matched` are declarations that one and the same element satisfies.
+    pub(super) fn compare_assessments(&mut self, node: NodeId, matched: &Declarations) {
+        if !self.clashes.has_constraints {
+            return;
+        }
         let grammars = self.product.grammars;
-        let own = Pair::new(|side| {
-            let lists = matched[side].iter().map(|&id| &grammars[side][id].constraints);
-            lists
-                .flat_map(|siblings| {
-                    siblings.iter().map(|constraint| {
-                        (essence(constraint, siblings, grammars[side]), constraint)
-                    })
-                })
-                .collect::<Vec<_>>()
-        });
-        for side in Side::BOTH {
-            for (_, constraint) in own[side]
-                .iter()
-                .filter(|(mine, _)| own[side.other()].iter().all(|(theirs, _)| mine != theirs))
-            {
-                let construct = format!(
-                    "the identity constraint `{}`, which the {} lacks or states otherwise",
-                    constraint.name,
-                    side.other().name()
-                );
-                self.gaps.push(Gap { construct, site: constraint.site.clone() });
+        let kinds: [(_, fn(Side) -> How); 2] =
+            [(Assessment::Skipped, How::Skipped), (Assessment::Nillable, How::Nillable)];
+        for (assessment, how) in kinds {
+            let is_so = Pair::new(|side| {
+                matched[side].iter().any(|&id| grammars[side][id].assessment == assessment)
+            });
+            if let Some(side) = is_so.only(|&is_so| is_so) {
+                self.note_clash((node, &Place::Content), how(side), Pair::default(), None);
             }
         }
     }
 
-    /// `values` are the declarations that take one and the same string.
-    pub(super) fn compare_meanings(&mut self, values: &Pair<Vec<&ValueDecl>>) {
-        let plain = Type::text();
-        let types = Pair::new(|side| {
-            if values[side].is_empty() {
-                vec![&plain]
-            } else {
-                values[side].iter().map(|value| &value.datatype).collect()
-            }
+    /// `values` are the declarations that take one and the same string, such as `sample`.
+    pub(super) fn compare_meanings(
+        &mut self,
+        at: (NodeId, &Place),
+        values: &Pair<Vec<&ValueDecl>>,
+        sample: &Literal,
+    ) {
+        if !self.clashes.can_matter(values) {
+            return;
+        }
+        let options = Pair::new(|side| match values[side].as_slice() {
+            [] => vec![None],
+            values => values.iter().copied().map(Some).collect(),
         });
-        let agree = |a: &Type, b: &Type| match a.has_role() || b.has_role() {
-            _ if self.product.has_constraints => a.meaning() == b.meaning(),
-            true => {
-                a.meaning() == b.meaning()
-                    || (a.sole_role().is_some() && a.sole_role() == b.sole_role())
+        for &reference in &options.reference {
+            for &candidate in &options.candidate {
+                let values = Pair { reference, candidate };
+                let types = Pair::new(|side| {
+                    values[side].map_or_else(no_value, |own| own.datatype.clone())
+                });
+                if types.reference.meaning() != types.candidate.meaning() {
+                    self.note_clash(at, How::Types(types), values, Some(sample));
+                }
             }
-            false => true,
-        };
-        let clash = types
-            .reference
-            .iter()
-            .flat_map(|a| types.candidate.iter().map(move |b| (*a, *b)))
-            .find(|(a, b)| !agree(a, b));
-        if let Some((a, b)) = clash {
-            let through = if a.has_role() || b.has_role() {
-                "the ID, IDREF and ENTITY checks on"
-            } else {
-                "identity constraints over"
-            };
-            let culprit = values.iter().flatten().max_by_key(|value| value.datatype.has_role());
-            self.gaps.extend(culprit.map(|value| Gap {
-                construct: format!("{through} {a} against {b}"),
-                site: value.site.clone(),
-            }));
         }
     }
 
-    /// A default is a value too, for the checks that span a document.
-    pub(super) fn compare_defaults(&mut self, values: &Pair<Vec<&ValueDecl>>) {
-        let counts = |value: &&&ValueDecl| {
-            value.default.is_some() && (self.product.has_constraints || value.datatype.has_role())
-        };
-        let defaults = Pair::new(|side| values[side].iter().find(counts));
-        if defaults.reference.map(|value| &value.default)
-            != defaults.candidate.map(|value| &value.default)
+    /// `values` are those of an attribute that both sides let go missing, or of a whole content.
+    pub(super) fn compare_defaults(
+        &mut self,
+        at: (NodeId, &Place),
+        values: &Pair<Vec<&ValueDecl>>,
+    ) {
+        let bars_default = |value: &&ValueDecl| !value.datatype.accepts("", Scope::Bare);
+        let is_filled = |own: &Vec<&ValueDecl>| !own.is_empty() && own.iter().all(bars_default);
+        if !self.clashes.can_matter(values)
+            || (*at.1 == Place::Content && values.iter().any(is_filled))
         {
-            let construct =
-                "a default value that an identity constraint or an ID check would see".to_owned();
-            self.gaps.extend(
-                defaults
-                    .iter()
-                    .flatten()
-                    .next()
-                    .map(|value| Gap { construct, site: value.site.clone() }),
-            );
+            return;
+        }
+        let grammars = self.product.grammars;
+        let defaulted = Pair::new(|side| {
+            let applies = grammars[side].id_rules == IdRules::Xsd;
+            values[side].iter().copied().find(|value| applies && value.default.is_some())
+        });
+        // A default is a value even where the two types have no string in common.
+        let seen = Pair::new(|side| {
+            let (datatype, text) =
+                defaulted[side].and_then(|own| Some((&own.datatype, own.default.as_ref()?)))?;
+            Some((datatype.meaning(), datatype.value(text, Scope::Bare).ok_or(text)))
+        });
+        if seen.reference != seen.candidate {
+            let texts = Pair::new(|side| defaulted[side].and_then(|value| value.default.clone()));
+            let values = Pair::new(|side| defaulted[side].or(values[side].first().copied()));
+            self.note_clash(at, How::Defaults(texts), values, None);
+        }
+    }
+
+    /// `values` have taken an attribute, and left `rest`.
+    pub(super) fn compare_id_rules(
+        &mut self,
+        at: (NodeId, &Place),
+        values: &Pair<Vec<&ValueDecl>>,
+        rest: &Patterns,
+    ) {
+        let grammars = self.product.grammars;
+        let Some(side) = grammars.only(|grammar| grammar.id_rules == IdRules::Xsd) else { return };
+        let is_id = |value: &ValueDecl| {
+            value.datatype.has_role() && value.datatype.meaning().roles().contains(&Some(Role::Id))
+        };
+        let pool = &self.product.derivers[side].pool;
+        let mut later = rest[side].iter().flat_map(|&rest| pool.attributes(rest));
+        if values[side].iter().any(|value| is_id(value))
+            && later.any(|id| is_id(&grammars[side][id].value))
+        {
+            let values = Pair::new(|side| values[side].first().copied());
+            self.note_clash(at, How::SecondId, values, None);
         }
     }
 }

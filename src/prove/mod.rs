@@ -9,16 +9,21 @@
 mod alike;
 mod attributes;
 mod bridge;
+mod checks;
 mod classify;
 mod content;
 mod defaults;
 mod difference;
 mod explore;
+mod gap;
 mod meaning;
+mod probe;
 mod product;
 mod reduce;
+mod rule;
 mod step;
 mod survey;
+mod suspects;
 mod trace;
 mod witness;
 
@@ -27,10 +32,12 @@ pub use defaults::ChangedDefault;
 pub use difference::{
     Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
 };
+pub use gap::{Gap, Question};
+pub use rule::{How, Rule, Unlike};
 pub use survey::{ReleasedCases, Witnessed};
 pub use trace::Tracer;
 
-use crate::grammar::{Gap, Grammar, Pat, Pool, Xsi};
+use crate::grammar::{Grammar, Pat, Pool, Xsi};
 use crate::side::Pair;
 use crate::xml::{Element, Name};
 use explore::Explorer;
@@ -118,19 +125,21 @@ pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
         return Proof::default();
     }
     search(&mut explorer, &mut survey);
+    survey.found.extend(explorer.differences_in_rules());
+    let omitted = grammars.iter().flat_map(|grammar| &grammar.gaps);
     let unsampled = Pair::new(|side| explorer.values_without_example(side));
-    let mut gaps: Vec<Gap> =
-        grammars.iter().flat_map(|grammar| grammar.gaps.clone()).chain(explorer.gaps).collect();
-    for value in unsampled.iter().flatten() {
-        gaps.push(Gap {
-            construct: format!("whether any string is {}", value.datatype),
-            site: value.site.clone(),
-        });
-    }
+    let unsampled = unsampled.iter().flatten();
+    let mut gaps: Vec<Gap> = (omitted
+        .map(|own| Question::Newer(own.construct).at(own.site.clone())))
+    .chain(explorer.gaps)
+    .chain(unsampled.map(|own| Question::AnyValue(own.datatype.clone()).at(own.site.clone())))
+    .collect();
     let mut seen = rustc_hash::FxHashSet::default();
-    gaps.retain(|gap| seen.insert((gap.construct.clone(), gap.site.to_string())));
+    gaps.retain(|gap| seen.insert((gap.question.clone(), gap.site.to_string(), gap.accepted_by)));
     Proof { differences: survey.found, gaps, defaults: explorer.defaults }
 }
 
+#[cfg(test)]
+mod rule_tests;
 #[cfg(test)]
 mod tests;

@@ -42,7 +42,6 @@ pub struct Product<'g> {
     pub derivers: Pair<Deriver<'g>>,
     pub sizes: Pair<Sizes>,
     pub universe: &'g Universe,
-    pub has_constraints: bool,
     partitions: FxHashMap<Vec<Type>, Rc<Partition>>,
 }
 
@@ -54,7 +53,6 @@ impl<'g> Product<'g> {
             derivers,
             sizes: Pair::new(|side| Sizes::of(grammars[side], universe.xsi)),
             universe,
-            has_constraints: grammars.iter().any(|grammar| grammar.has_constraints()),
             partitions: FxHashMap::default(),
         }
     }

@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::classify::{Classifier, Reading, released_case};
 use super::difference::{Difference, What};
 use super::explore::{DOCUMENT, Explorer, NodeId, Parting, Phase, Piece};
+use super::gap::Question;
 use super::step::{Event, EventKey, Scene};
 use super::witness::{Ending, Surroundings};
-use crate::grammar::{ElementId, Gap, Size};
+use crate::grammar::{ElementId, Size};
 use crate::side::{Pair, Side};
 use crate::xml::{Element, Literal, Name};
 
@@ -289,9 +290,7 @@ fn other_values(difference: &Difference, ending: &Ending) -> Vec<Ending> {
 
 fn note_too_large(explorer: &mut Explorer, ending: &Ending) {
     let node = explorer.states[ending.state].node;
-    let construct = format!(
-        "a difference in <{}> whose smallest example is past the limit of size",
-        explorer.nodes[node].name
-    );
-    explorer.gaps.push(Gap { construct, site: explorer.site(node) });
+    explorer
+        .gaps
+        .push(Question::TooLarge(explorer.nodes[node].name.clone()).at(explorer.site(node)));
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lower;
 use super::documents::Member;
-use crate::grammar::Gap;
+use crate::grammar::{Newer, Omission};
 use crate::source::{Site, SourceError};
 use crate::xml::{self, Name, Node, XSD_NS};
 
@@ -238,20 +238,26 @@ impl<'a> Components<'a> {
     }
 
     /// The uses of XSD 1.1, which the lowering passes over.
-    pub fn newer_constructs(&self) -> Vec<Gap> {
+    pub fn newer_constructs(&self) -> Vec<Omission> {
         let mut gaps = Vec::new();
         let mut stack = self.schemas.clone();
         while let Some(component) = stack.pop() {
             let attribute = ["notNamespace", "notQName", "defaultAttributes", "inheritable"]
                 .into_iter()
                 .find(|name| component.raw(name).is_some());
-            let construct = match component.tag() {
-                tag @ ("assert" | "assertion") => Some(format!("the XSD 1.1 assertion xs:{tag}")),
-                tag @ ("alternative" | "openContent" | "defaultOpenContent" | "override"
-                | "explicitTimezone") => Some(format!("XSD 1.1's xs:{tag}")),
-                _ => attribute.map(|name| format!("XSD 1.1's {name}")),
-            };
-            gaps.extend(construct.map(|construct| Gap { construct, site: component.site() }));
+            let tag =
+                |tags: &[&'static str]| tags.iter().copied().find(|&tag| tag == component.tag());
+            let element = tag(&[
+                "alternative",
+                "openContent",
+                "defaultOpenContent",
+                "override",
+                "explicitTimezone",
+            ]);
+            let construct = (tag(&["assert", "assertion"]).map(Newer::Assertion))
+                .or(element.map(Newer::Element))
+                .or(attribute.map(Newer::Attribute));
+            gaps.extend(construct.map(|construct| Omission { construct, site: component.site() }));
             stack.extend(component.children().collect::<Vec<_>>().into_iter().rev());
         }
         gaps

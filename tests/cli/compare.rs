@@ -172,7 +172,7 @@ fn what_is_not_proved_is_never_called_equivalent() {
             "<element name='r'><complexType><sequence><element name='e' minOccurs='0' maxOccurs='unbounded'><complexType><attribute name='id' type='xs:{id}'/></complexType></element></sequence></complexType>\n{rule}</element>"
         ))
     };
-    let unique = "<unique name='u'><selector xpath='nothing'/><field xpath='@id'/></unique>";
+    let unique = "<unique name='u'><selector xpath='.'/><field xpath='@id'/></unique>";
     let (code, report) =
         compare(&items_with("int", ""), &items_with("int", unique), "--engines libxml2");
     assert_eq!(
@@ -190,8 +190,9 @@ fn what_is_not_proved_is_never_called_equivalent() {
     );
 
     let (code, report) = compare(&items_with("NCName", ""), &items_with("ID", ""), "--ignore-xsi");
-    assert!(
-        code != 0 && report["complete"] == false && report["undecided"].to_string().contains("ID")
+    assert_eq!(
+        (code, ids(&report, "schema-difference")),
+        (1, vec!["reference-accepts/constraint"])
     );
     assert_upheld(&report);
 

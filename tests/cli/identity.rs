@@ -1,4 +1,4 @@
-//! Pairs on which a proof could be false, or could be left open for no reason.
+//! Identity constraints, IDs and engines' dissent, as the outside validators see them.
 
 use crate::*;
 
@@ -9,36 +9,72 @@ fn compare(reference: &str, candidate: &str, flags: &str) -> Value {
         .json(&format!("compare reference candidate {flags}"))
 }
 
-fn root(content: &str) -> String {
-    xsd(&format!("<element name='r'><complexType>{content}</complexType></element>"))
+/// Items with the key `id` and a child `sku`, and links to them.
+fn catalogue(link_type: &str, sku: &str, unique: &str) -> String {
+    xsd(&format!(
+        "<element name='r'><complexType><sequence>
+        <element name='item' maxOccurs='unbounded'><complexType><sequence><element name='sku' type='xs:int' {sku}/></sequence>
+        <attribute name='id' type='xs:string' use='required'/><attribute name='n' type='xs:int'/></complexType></element>
+        <element name='link' minOccurs='0'><complexType><attribute name='to' {link_type}/></complexType></element>
+        </sequence></complexType>{unique}
+        <key name='ids'><selector xpath='item'/><field xpath='@id'/></key>
+        <keyref name='links' refer='ids'><selector xpath='link'/><field xpath='@to'/></keyref></element>"
+    ))
 }
 
-const LONG: &str = "<sequence maxOccurs='99999'><element name='a' type='xs:int'/><element name='b' type='xs:int'/></sequence>";
-
 #[test]
-fn a_schema_equals_itself_whatever_it_holds() {
-    let range = "xsd:double { minInclusive = '-0.25' maxInclusive = '0.25' }";
-    for schema in [
-        root(LONG),
-        root("<attribute name='a'/><assert test='@a'/>"),
-        format!("element r {{ list {{ {range}, {range} }} }}"),
-    ] {
-        let report = compare(&schema, &schema, "--engines lostcheck");
-        assert_eq!(report["verdict"], "equivalent", "{schema}: {report:#}");
+fn a_difference_in_a_constraint_is_named_and_upheld() {
+    let unique = "<unique name='numbers'><selector xpath='item'/><field xpath='@n'/></unique>";
+    let report =
+        compare(&catalogue("type='xs:string'", "", ""), &catalogue("", "", unique), "--ignore-xsi");
+    let titles = Vec::from_iter(
+        findings(&report, "schema-difference").iter().map(|own| own["title"].to_string()),
+    );
+    let is_told =
+        |words: &[&str]| titles.iter().any(|title| words.iter().all(|word| title.contains(word)));
+    assert!(
+        titles.len() == 2 && is_told(&["`numbers`", "`@n`"]) && is_told(&["`to`", "untyped"]),
+        "{titles:#?}"
+    );
+    assert_upheld(&report);
+}
+
+/// libxml2 does not mind a nillable element as the field of a key.
+#[test]
+fn libxml2_alone_gives_the_verdict_of_all() {
+    let key = "<key name='skus'><selector xpath='item'/><field xpath='sku'/></key>";
+    let [plain, nillable] =
+        ["", "nillable='true'"].map(|sku| catalogue("type='xs:string'", sku, key));
+    let [all, alone] = ["", " --engines libxml2"]
+        .map(|engines| compare(&plain, &nillable, &format!("--ignore-xsi{engines}")));
+    assert_upheld(&all);
+    for report in [all, alone] {
+        assert_eq!(
+            (&report["verdict"], &report["complete"]),
+            (&"different".into(), &true.into()),
+            "{report:#}"
+        );
     }
 }
 
 #[test]
-fn a_changed_assertion_is_not_the_same_schema() {
-    let asserting = |test| root(&format!("<attribute name='a'/><assert test='{test}'/>"));
-    let report = compare(&asserting("true()"), &asserting("not(@a = 4711)"), "--engines lostcheck");
-    assert_eq!(report["complete"], false);
+fn engines_that_dissent_for_two_reasons_do_not_agree() {
+    // libxml2 loses an attribute that follows a repetition, and Jing some rare times.
+    let schema = "start = element page { box+ } box = element box { element stamp { box*, attribute at { xsd:dateTime }?, empty }* }";
+    let report = compare(schema, schema, "--ignore-xsi");
+    assert_eq!(report["verdict"], "equivalent", "{report:#}");
 }
 
 #[test]
-fn a_part_that_is_written_alike_leaves_nothing_open() {
-    let with = |datatype| root(&format!("{LONG}<attribute name='n' type='xs:{datatype}'/>"));
-    let report = compare(&with("short"), &with("int"), "--engines lostcheck");
-    assert_eq!(ids(&report, "schema-difference").len(), 1);
-    assert_eq!(report["complete"], true, "{report:#}");
+fn a_dissent_is_blamed_on_the_value_that_causes_it() {
+    let schema = "element r { element a { xsd:anyURI }, element b { xsd:dateTime }, element c { xsd:decimal { fractionDigits = '2' } } }";
+    let report = compare(schema, schema, "--engines jing");
+    assert_eq!(report["verdict"], "equivalent", "{report:#}");
+    let title = findings(&report, "engine-quirk")[0]["title"].as_str().unwrap();
+    assert!(
+        title.contains("xs:dateTime")
+            && title.contains("fractionDigits")
+            && !title.contains("anyURI"),
+        "{title}"
+    );
 }

@@ -78,6 +78,9 @@ pub fn facts(difference: &Difference, atlas: &Atlas) -> Value {
             add("attributes", json!([attribute.to_string()]));
             add("xsi_type", json!(named_type.as_ref().map(|name| name.expanded())));
         }
+        What::Rule(rule) => {
+            super::rules::facts(rule).into_iter().for_each(|(member, value)| add(member, value))
+        }
         _ => {}
     }
     facts

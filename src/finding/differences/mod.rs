@@ -5,6 +5,7 @@ mod group;
 mod ids;
 mod lines;
 mod phrases;
+mod rules;
 mod scope;
 mod wording;
 

@@ -225,6 +225,7 @@ impl Wording<'_> {
                 "{this} lets {place} through a wildcard unchecked, where {other} holds it to its declaration"
             ),
             What::Xsi { .. } => return self.xsi(statement),
+            What::Rule(rule) => super::rules::sentence(rule, side, &place, &self.labels),
             What::Constraint => format!(
                 "{this} accepts a document that {other} rejects through an ID rule, an identity constraint or an assertion"
             ),

@@ -32,6 +32,8 @@ pub enum Tie {
     Text(Declarations, Option<Name>),
     /// A wildcard among its children differs.
     Wildcard(Declarations),
+    /// The checks that span a document see it, or this value of it, differently.
+    Meaning(Declarations, Option<crate::grammar::Place>),
     /// Its attributes or children hang on this attribute.
     Condition(Declarations, Option<Name>, Subject),
 }

@@ -1,0 +1,374 @@
+//! Looks for a document that shows a suspect check at work: one with a value that is missing,
+//! repeated, spelt in two ways, or without its target.
+
+use super::explore::{DOCUMENT, Explorer, NodeId};
+use super::rule::{How, Rule};
+use super::suspects::Suspect;
+use crate::datatype::{Role, Type};
+use crate::grammar::{
+    Constraint, ConstraintKind, ElementId, Grafter, Grammar, NameClass, Path, Place, Problem, Spot,
+    Trail, Validator, end_of,
+};
+use crate::prove::Universe;
+use crate::side::{Pair, Side};
+use crate::xml::{self, Element, Literal};
+
+/// Documents for one suspect from one grammar, and for all together.
+const MOST_TRIED: usize = 400;
+const MOST_TRIED_IN_ALL: usize = 30_000;
+const MOST_FOCI: usize = 8;
+
+/// An element, by its trail from the root, and its fields. The first field is the one to vary.
+#[derive(Clone)]
+struct Focus<'g> {
+    trail: Trail<ElementId>,
+    fields: Vec<Spot<'g>>,
+}
+
+/// Where to put values: at one of `first` alone, and then at one of `second` as well.
+struct Plan<'g> {
+    first: Vec<Focus<'g>>,
+    second: Vec<Focus<'g>>,
+    /// How many elements of their trails the two must share.
+    shared: usize,
+}
+
+pub struct Prober<'g> {
+    validators: Pair<Validator<'g>>,
+    tried: usize,
+}
+
+struct Attempt<'a, 'g> {
+    prober: &'a mut Prober<'g>,
+    grafter: Grafter<'a, 'g>,
+    universe: &'a Universe,
+    suspect: &'a Suspect<'g>,
+    most: usize,
+}
+
+impl<'g> Prober<'g> {
+    pub fn new(grammars: Pair<&'g Grammar>) -> Self {
+        Self { validators: Pair::new(|side| Validator::new(grammars[side])), tried: 0 }
+    }
+
+    /// A document that matches both sides' patterns, and fails only the suspect's check.
+    pub fn witness(
+        &mut self,
+        explorer: &mut Explorer<'g>,
+        suspect: &Suspect<'g>,
+    ) -> Option<Element> {
+        [suspect.accepted_by, suspect.accepted_by.other()].into_iter().find_map(|side| {
+            let plans = explorer.plans(suspect, side)?;
+            let product = &mut explorer.product;
+            let grafter =
+                Grafter { deriver: &mut product.derivers[side], sizes: &mut product.sizes[side] };
+            let most = MOST_TRIED_IN_ALL.min(self.tried + MOST_TRIED);
+            let mut attempt =
+                Attempt { prober: self, grafter, universe: product.universe, suspect, most };
+            plans.iter().find_map(|plan| attempt.follow(plan))
+        })
+    }
+}
+
+impl<'g> Explorer<'g> {
+    /// The way by which the search first came to `node`, in one side's declarations.
+    fn trail_to(&self, mut node: NodeId, side: Side) -> Option<Trail<ElementId>> {
+        let grammar = self.product.grammars[side];
+        let outcome = *self.nodes[node].outcomes.first()?;
+        let (mut trail, mut id) = (Trail::new(), *self.matched(outcome)[side].first()?);
+        loop {
+            let (state, name) = self.nodes[node].parents.first()?;
+            trail.insert(0, (name.clone(), id));
+            let parent = self.states[*state].node;
+            if parent == DOCUMENT {
+                return Some(trail);
+            }
+            let holds =
+                |own: &&ElementId| grammar.pool.elements(grammar[**own].content).contains(&id);
+            (id, node) = (
+                *self.nodes[parent].declarations[side].iter().find(holds)?,
+                (parent < node).then_some(parent)?,
+            );
+        }
+    }
+
+    fn plans(&self, suspect: &Suspect, side: Side) -> Option<Vec<Plan<'g>>> {
+        let (grammar, way) = (self.product.grammars[side], self.trail_to(suspect.node, side)?);
+        let holder = way.last()?.1;
+        match &suspect.rule {
+            Rule::Constraint { reads, .. } => {
+                let is_aimed_at = |focus: &Focus| {
+                    let (Some((node, _)), Some((_, reads))) = (&suspect.aim, reads) else {
+                        return false;
+                    };
+                    let is_there = |id| self.nodes[*node].declarations[side].contains(&id);
+                    let target = end_of(holder, &focus.trail);
+                    focus.fields.first().is_some_and(|spot| match reads.how {
+                        How::Skipped(_) if is_there(target) => true,
+                        _ => is_there(end_of(target, &spot.trail)) && spot.place == reads.place,
+                    })
+                };
+                let mut all = foci(grammar, &way, suspect.constraint?);
+                all.sort_by_key(|focus| !is_aimed_at(focus));
+                let aimed = all.iter().filter(|focus| is_aimed_at(focus)).count();
+                all.truncate(MOST_FOCI);
+                let first =
+                    all.iter().take(if aimed > 0 { aimed } else { MOST_FOCI }).cloned().collect();
+                Some(vec![Plan { first, second: all, shared: way.len() }])
+            }
+            // No validator checks a reference that comes from a default, so none would confirm it.
+            Rule::Identifier(unlike) if matches!(unlike.how, How::Defaults(_)) => None,
+            Rule::Identifier(unlike) => {
+                let names = match &unlike.place {
+                    Place::Attribute(name) => NameClass::Name(name.clone()),
+                    Place::Content => NameClass::Choice(Vec::new()),
+                };
+                let mut spots = grammar.spots_at(holder, &Trail::new(), &names);
+                spots.retain(|spot| spot.place == unlike.place);
+                if let How::Types(types) = &unlike.how {
+                    spots.sort_by_key(|spot| spot.value.datatype != types[side]);
+                }
+                // An undeclared root can hold a declared one, and anything beside it.
+                let open_roots =
+                    grammar.pool.elements(grammar.start).into_iter().filter_map(|root| {
+                        let name = grammar[root]
+                            .names
+                            .example()
+                            .filter(|_| grammar[root].names.is_wildcard())?;
+                        Some([&[(name, root)], &way[..]].concat())
+                    });
+                let plan = |trail: Trail<ElementId>| {
+                    let own = Focus { fields: spots.first().cloned().into_iter().collect(), trail };
+                    let mut second = vec![own.clone()];
+                    for role in [Role::Id, Role::IdRef] {
+                        let (root, xsi) = (&own.trail[..1], self.product.universe.xsi);
+                        second.extend(
+                            grammar.spots_with(root[0].1, role, xsi).take(MOST_FOCI / 2).map(
+                                |spot| Focus {
+                                    trail: [root, &spot.trail].concat(),
+                                    fields: vec![Spot { trail: Trail::new(), ..spot }],
+                                },
+                            ),
+                        );
+                    }
+                    Plan { first: vec![own], second, shared: 1 }
+                };
+                Some(std::iter::once(way.clone()).chain(open_roots).map(plan).collect())
+            }
+        }
+    }
+}
+
+/// What `constraint` selects below `way`: with each spot of each field, and with no value at all.
+fn foci<'g>(
+    grammar: &'g Grammar,
+    way: &Trail<ElementId>,
+    constraint: &Constraint,
+) -> Vec<Focus<'g>> {
+    const MOST_TARGETS: usize = 200;
+    let Some(&(_, holder)) = way.last() else { return Vec::new() };
+    let (mut full, mut bare) = (Vec::new(), Vec::new());
+    for selected in grammar.selected(holder, &constraint.selector).take(MOST_TARGETS) {
+        let (target, trail) = (end_of(holder, &selected), [&way[..], &selected].concat());
+        let spots: Vec<Vec<Spot>> = (constraint.fields.iter())
+            .map(|field| {
+                let mut spots: Vec<Spot> =
+                    grammar.field_spots(target, field).take(MOST_TARGETS).collect();
+                // The declared type comes first; the rest are those that xsi:type can name.
+                spots.dedup_by(|a, b| (&a.trail, &a.place) == (&b.trail, &b.place));
+                spots
+            })
+            .collect();
+        for (varied, own) in spots.iter().enumerate() {
+            let others = spots.iter().enumerate().filter(|(index, _)| *index != varied);
+            let others = others.filter_map(|(_, spots)| spots.first());
+            full.extend(own.iter().map(|spot| Focus {
+                trail: trail.clone(),
+                fields: std::iter::once(spot).chain(others.clone()).cloned().collect(),
+            }));
+        }
+        let elements =
+            constraint.fields.iter().flatten().filter(|path: &&Path| path.attribute.is_none());
+        let ends = elements.filter_map(|path| grammar.trails(target, path).next());
+        let is_key = constraint.kind == ConstraintKind::Key;
+        bare.extend(
+            is_key
+                .then(Trail::new)
+                .into_iter()
+                .chain(ends)
+                .map(|end| Focus { trail: [&trail[..], &end].concat(), fields: Vec::new() }),
+        );
+    }
+    let late = full.split_off(full.len().min(MOST_FOCI / 2));
+    let (early, rest) = bare.split_at(bare.len().min(MOST_FOCI / 4));
+    [&full[..], early, &late, rest].concat()
+}
+
+/// Other strings that some type reads as the same value.
+fn spellings(value: &Literal) -> Vec<Literal> {
+    let text = &value.text;
+    let mut texts =
+        vec![format!("0{text}"), format!(" {text}"), format!("{text}.0"), text.to_lowercase()];
+    match text.as_str() {
+        "1" => texts.push("true".into()),
+        "true" => texts.push("1".into()),
+        _ => texts.extend(text.strip_suffix('Z').map(|moment| format!("{moment}+00:00"))),
+    }
+    texts.retain(|other| other != text);
+    texts.into_iter().map(|text| Literal { text, ..value.clone() }).collect()
+}
+
+type Choice = Option<Literal>;
+
+impl<'g> Attempt<'_, 'g> {
+    fn follow(&mut self, plan: &Plan<'g>) -> Option<Element> {
+        let options: Vec<Vec<(Choice, Choice)>> =
+            plan.first.iter().map(|focus| self.values(focus)).collect();
+        // The plainest values at every focus come before the odd ones at any.
+        for round in 0..options.iter().map(Vec::len).max()? {
+            for (focus, (value, again)) in plan
+                .first
+                .iter()
+                .zip(&options)
+                .filter_map(|(focus, own)| Some((focus, own.get(round)?)))
+            {
+                (self.prober.tried < self.most).then_some(())?;
+                let Some(alone) = self.document(focus, value) else { continue };
+                let doubled = plan
+                    .second
+                    .iter()
+                    .flat_map(|second| self.doubled(&alone, focus, second, again, plan.shared));
+                let documents: Vec<Element> =
+                    std::iter::once(alone.clone()).chain(doubled).collect();
+                if let Some(witness) =
+                    documents.iter().find_map(|document| self.shows(document, value))
+                {
+                    return Some(witness);
+                }
+            }
+        }
+        None
+    }
+
+    /// Pairs of values to try, where none means that the field is left out.
+    fn values(&self, focus: &Focus) -> Vec<(Choice, Choice)> {
+        let Some(spot) = focus.fields.first() else { return vec![(None, None)] };
+        let datatype: &Type = &spot.value.datatype;
+        let sample = self.suspect.aim.as_ref().and_then(|(_, sample)| sample.clone());
+        let mut pairs = Vec::new();
+        let mut plain: Vec<Literal> = match &self.suspect.rule {
+            // Not the example, which the rest of the document may hold too.
+            Rule::Identifier(_) => datatype
+                .distinct_members(2)
+                .into_iter()
+                .skip(1)
+                .chain(["n".into()])
+                .chain(sample)
+                .collect(),
+            Rule::Constraint { reads, .. } => {
+                if let Some(How::Defaults(defaults)) = reads.as_ref().map(|(_, reads)| &reads.how) {
+                    let left_out: Choice = (spot.place == Place::Content).then(Literal::default);
+                    let written = defaults.iter().flatten().map(|text| Some(text.as_str().into()));
+                    pairs.extend(
+                        std::iter::once(left_out.clone())
+                            .chain(written)
+                            .map(|again| (left_out.clone(), again)),
+                    );
+                }
+                sample.into_iter().chain(datatype.distinct_members(2)).chain(["1".into()]).collect()
+            }
+        };
+        let mut seen = rustc_hash::FxHashSet::default();
+        plain.retain(|value| datatype.accepts_literal(value) && seen.insert(value.text.clone()));
+        pairs.extend(plain.iter().map(|value| (Some(value.clone()), Some(value.clone()))));
+        if let Rule::Constraint { .. } = self.suspect.rule {
+            pairs.push((None, None));
+            for value in &plain {
+                let others =
+                    spellings(value).into_iter().filter(|other| datatype.accepts_literal(other));
+                pairs.extend(others.map(|other| (Some(other), Some(value.clone()))));
+            }
+        }
+        pairs
+    }
+
+    fn target(&mut self, focus: &Focus, value: &Choice) -> Option<Element> {
+        let mut values: Vec<_> =
+            focus.fields.iter().map(|spot| (spot, spot.value.datatype.example())).collect();
+        if let Some((_, varied)) = values.first_mut() {
+            *varied = value.as_ref();
+        }
+        let (name, id) = focus.trail.last()?;
+        self.grafter.with_values((name, *id), &values)
+    }
+
+    fn document(&mut self, focus: &Focus, value: &Choice) -> Option<Element> {
+        let target = self.target(focus, value)?;
+        self.grafter.around(&focus.trail, target)
+    }
+
+    /// `document`, which holds `first`, with `value` at `second`: in one more element, in one more
+    /// field of the same element, or in an element that is there.
+    fn doubled(
+        &mut self,
+        document: &Element,
+        first: &Focus,
+        second: &Focus,
+        value: &Choice,
+        least: usize,
+    ) -> Vec<Element> {
+        let (root, below) = (second.trail[0].1, &second.trail[1..]);
+        let common = first.trail.iter().zip(&second.trail).take_while(|(a, b)| a == b).count();
+        let mut documents = Vec::new();
+        if let Some(target) = self.target(second, value) {
+            documents.extend((least..=common).rev().find_map(|shared| {
+                let mut grown = document.clone();
+                self.grafter.branch_off((&mut grown, root), below, shared - 1, target.clone())?;
+                Some(grown)
+            }));
+        }
+        if let (Some(spot), Some(value)) = (second.fields.first(), value) {
+            let whole = Spot { trail: [below, &spot.trail].concat(), ..spot.clone() };
+            let mut filled = document.clone();
+            self.grafter.put(&mut filled, root, &whole, value);
+            documents.extend((filled != *document).then_some(filled));
+            let own = Spot { trail: Trail::new(), ..spot.clone() };
+            if let Some((name, id)) = spot.trail.last()
+                && let Some(field) = self.grafter.with_value((name, *id), &own, Some(value))
+            {
+                let mut repeated = document.clone();
+                let grown = self.grafter.branch_off(
+                    (&mut repeated, root),
+                    &whole.trail,
+                    whole.trail.len() - 1,
+                    field,
+                );
+                documents.extend(grown.map(|()| repeated));
+            }
+        }
+        documents
+    }
+
+    /// `document`, made consistent for the accepting side, if the other fails it by the suspect.
+    fn shows(&mut self, document: &Element, value: &Choice) -> Option<Element> {
+        self.prober.tried += 1;
+        let (side, validators) = (self.suspect.accepted_by, &mut self.prober.validators);
+        let (mended, text) = validators[side].make_consistent(document);
+        let is_tried = |name: &str| {
+            value.as_ref().is_some_and(|value| xml::tokens(&value.text).any(|token| token == name))
+        };
+        let is_suspected = |problem: &Problem| match (&self.suspect.rule, problem) {
+            (Rule::Constraint { name, .. }, Problem::Constraint(_, broken)) => broken == name,
+            (Rule::Identifier(unlike), Problem::SecondId(_)) => unlike.how == How::SecondId,
+            (
+                Rule::Identifier(_),
+                Problem::RepeatedId(name) | Problem::UnknownId(name) | Problem::UnknownEntity(name),
+            ) => is_tried(name),
+            _ => false,
+        };
+        let shows = self.universe.contains(&mended)
+            && validators[side.other()].broken_rules(&text)?.iter().any(is_suspected)
+            && validators[side].judge(&text) == Some(true);
+        shows.then(|| mended.into_owned())
+    }
+}
