@@ -1,10 +1,13 @@
 //! From what the prover and the corpus claim to what outside engines uphold.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
+use super::blame::Inquest;
 use super::nearest::Nearest;
 use super::{Bench, Comparison, Trial, accepted_only_by, tree_of};
-use crate::engine::{Standing, Topic, own_verdicts};
+use crate::engine::{Standing, own_verdicts};
 use crate::finding::{self, Doubt, Draft, Example, Report, Undecided};
 use crate::generate::shrink;
 use crate::grammar::{Size, Validator};
@@ -60,9 +63,7 @@ pub fn differences(
         }
         claims.push(claim);
     }
-    let (upheld, contradicted): (Vec<Claim>, Vec<Claim>) =
-        claims.into_iter().partition(|claim| claim.standing != Standing::Contradicted);
-    report_contradicted(comparison, &upheld, contradicted, report);
+    let upheld = without_contradicted(bench, claims, report);
 
     let labels = Pair::new(|side| comparison.subjects[side].label.to_string());
     let grammars = Pair::new(|side| &comparison.schemas[side].grammar);
@@ -77,6 +78,13 @@ pub fn differences(
                 "Not confirmed: for at least one of the schemas, no outside engine gave a verdict."
                     .into(),
             );
+        }
+        if best.standing == Standing::Contradicted {
+            let engines = best.example.ballots.iter().flat_map(|ballot| ballot.dissenters());
+            finding.notes.push(format!(
+                "Not confirmed: for one of the schemas the only outside engine is {}, which strays on such documents.",
+                crate::words::and(engines.collect::<BTreeSet<_>>())
+            ));
         }
         if best.witnessed.is_behind_another {
             finding.notes.push("No document gets this far under both schemas, so the witness shows another difference too.".into());
@@ -248,33 +256,34 @@ fn rule_sites(comparison: &Comparison, side: Side) -> Vec<crate::source::Site> {
     if sites.is_empty() { vec![grammar.start_site.clone()] } else { sites }
 }
 
-/// A claim that every outside engine denies is never a finding.
-fn report_contradicted(
-    comparison: &Comparison,
-    upheld: &[Claim],
-    contradicted: Vec<Claim>,
-    report: &mut Report,
-) {
-    let mut reported = std::collections::BTreeSet::new();
-    for Claim { witnessed, example, .. } in contradicted {
-        let difference = &witnessed.reading.difference;
-        let is_excused = |side: Side| {
-            super::oddities::is_excused(
-                example.ballots[side],
-                &Topic::of(&witnessed.witness, &comparison.schemas[side].grammar),
-            )
-        };
-        if !Side::BOTH.into_iter().all(is_excused) {
+/// A lone engine's known quirk counts as no vote. Any other claim that every outside engine
+/// denies is never a finding.
+fn without_contradicted(bench: &Bench, claims: Vec<Claim>, report: &mut Report) -> Vec<Claim> {
+    let inquests = Pair::new(|side| Inquest::new(&bench.0[side]));
+    let (mut upheld, mut disputed, mut reported) = (Vec::new(), Vec::new(), BTreeSet::new());
+    for claim in claims {
+        let (Example { document, ballots }, difference) = (&claim.example, claim.difference());
+        if !Side::BOTH.into_iter().all(|side| inquests[side].excuses(document, ballots[side])) {
             if reported.insert((difference.accepted_by, difference.kind(), difference.what.key())) {
                 let title = "lostcheck finds a difference on this document, and every outside engine for one of the schemas denies it.".into();
-                report.doubts.push(Doubt { title, example });
+                report.doubts.push(Doubt { title, example: claim.example });
             }
-        } else if !upheld.iter().any(|claim| predicts(claim.difference(), difference)) {
+        } else if ballots
+            .both(|own| own.standing() != Standing::Contradicted || own.outside().count() == 1)
+        {
+            upheld.push(claim);
+        } else {
+            disputed.push(claim.witnessed.reading);
+        }
+    }
+    for reading in disputed {
+        if !upheld.iter().any(|claim| predicts(claim.difference(), &reading.difference)) {
             note_open(
                 report,
-                Question::Disputed(difference.place.holder.clone()),
-                &witnessed.reading,
+                Question::Disputed(reading.difference.place.holder.clone()),
+                &reading,
             );
         }
     }
+    upheld
 }

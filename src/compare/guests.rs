@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::blame::{Blame, Inquest};
 use super::{Bench, Trial, tree_of};
 use crate::diagnostic;
-use crate::engine::{EngineName, Jury, Panel, Standing, Topic, own_verdicts};
+use crate::engine::{EngineName, Jury, Panel, Standing, Topic};
 use crate::finding::{Example, Finding, Kind, Report};
-use crate::generate::shrink;
 use crate::grammar::Validator;
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
@@ -112,7 +112,7 @@ fn shrunk(
     side: Side,
     mut strays: Vec<(bool, &Trial)>,
 ) -> Vec<Departure> {
-    let grammar = &jury.schema.grammar;
+    let inquest = Inquest::new(jury);
     strays.sort_by_key(|(accepts, trial)| {
         (*accepts, &trial.document.origin, trial.document.text.len())
     });
@@ -121,23 +121,15 @@ fn shrunk(
     let mut turns = BTreeMap::new();
     let with_turn = |(accepts, trial): (bool, &Trial)| {
         let tree = tree_of(&trial.document.text)?;
-        let turn = turns.entry((accepts, Topic::of(&tree, grammar))).or_insert(0);
+        let turn =
+            turns.entry((accepts, inquest.likely_topic(&tree, &trial.document.text))).or_insert(0);
         *turn += 1;
         Some((*turn, accepts, tree, trial.document.text.clone()))
     };
     let mut chosen: Vec<_> = strays.into_iter().filter_map(with_turn).collect();
     chosen.sort_by_key(|(turn, ..)| *turn);
     let departure = |(_, accepts, tree, text): (usize, bool, Element, String)| {
-        let keeps = |texts: &[&str]| -> Vec<bool> {
-            let verdicts =
-                jury.ask(guest, texts).into_iter().zip(own_verdicts(&jury.schema, texts));
-            verdicts.map(|pair| pair == (Some(accepts), Some(!accepts))).collect()
-        };
-        // The cause may be in how the text is written, which the tree does not keep.
-        let shrunk =
-            (keeps(&[&tree.to_xml()]) == [true]).then(|| shrink(tree.clone(), grammar, keeps));
-        let document = shrunk.as_ref().map_or(text, Element::to_xml);
-        let topic = Topic::of(&shrunk.unwrap_or(tree), grammar);
+        let Blame { topic, document, .. } = inquest.blame(guest, accepts, &tree, &text);
         Departure { accepts, topic, length: document.len(), document, side }
     };
     chosen.into_iter().take(MOST_SHRUNK).map(departure).collect()

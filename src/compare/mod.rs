@@ -1,5 +1,6 @@
 //! Compares two schemas: proves, runs the corpus, and has outside engines confirm both.
 
+mod blame;
 mod confirm;
 mod guests;
 mod nearest;

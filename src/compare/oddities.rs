@@ -2,35 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use super::{Bench, tree_of};
+use super::Bench;
+use super::blame::{Blame, Inquest};
 use crate::engine::{Ballot, EngineName, Jury, Standing, Topic};
 use crate::finding::{Doubt, Example, Finding, Kind, Report};
-use crate::generate::{Generated, shrink};
+use crate::generate::Generated;
 use crate::side::{Pair, Side};
 use crate::words;
-use crate::xml::Element;
 
 const MOST_SHRUNK: usize = 80;
 /// For one engine on one topic.
 const MOST_EXAMPLES: usize = 2;
 
 pub struct Oddity {
-    topic: Topic,
-    document: String,
-    ballot: Ballot,
+    blame: Blame,
+    /// Whether it is no sign of a fault in lostcheck.
+    is_excused: bool,
     /// The schema that was judged; none for one that is not being compared.
     side: Option<Side>,
 }
 
-/// Whether a ballot is no sign of a fault in lostcheck.
-pub fn is_excused(ballot: Ballot, topic: &Topic) -> bool {
-    ballot.standing() != Standing::Contradicted
-        || (ballot.outside().count() == 1
-            && ballot.dissenters().all(|engine| topic.is_known_quirk_of(engine)))
-}
-
 impl Oddity {
-    /// Shrinks one document for each origin and pattern of votes.
+    /// Looks into one document for each origin and pattern of votes.
     pub fn find<'d>(
         jury: &Jury,
         side: impl Into<Option<Side>>,
@@ -44,42 +37,29 @@ impl Oddity {
                 .or_insert(&document.text);
             *known = std::cmp::min_by_key(*known, &document.text, |text| text.len());
         }
-        let (grammar, side) = (&jury.schema.grammar, side.into());
-        let oddity = |((_, ballot, _), text): ((_, Ballot, _), &str)| {
-            let keeps = |texts: &[&str]| {
-                jury.vote(texts).into_iter().map(|other| other == ballot).collect::<Vec<_>>()
-            };
-            let tree = tree_of(text)?;
-            // The cause may be in how the text is written, which the tree does not keep.
-            let shrunk =
-                (keeps(&[&tree.to_xml()]) == [true]).then(|| shrink(tree.clone(), grammar, keeps));
-            let document = shrunk.as_ref().map_or(text.into(), Element::to_xml);
-            Some(Self {
-                topic: Topic::of(&shrunk.unwrap_or(tree), grammar),
-                document,
-                ballot,
-                side,
-            })
+        let (inquest, side) = (Inquest::new(jury), side.into());
+        let oddities = |((_, ballot, _), text): ((_, Ballot, _), &str)| {
+            let blames = inquest.blames(text, ballot);
+            let is_excused = inquest.excuses_all(&blames, ballot);
+            blames.into_iter().map(move |blame| Self { blame, is_excused, side })
         };
-        smallest.into_iter().take(MOST_SHRUNK).filter_map(oddity).collect()
+        smallest.into_iter().take(MOST_SHRUNK).flat_map(oddities).collect()
     }
 }
 
 pub fn report(mut oddities: Vec<Oddity>, bench: &Bench, report: &mut Report) {
-    oddities.sort_by(|a, b| {
-        (a.side.is_none(), a.document.len(), &a.document).cmp(&(
-            b.side.is_none(),
-            b.document.len(),
-            &b.document,
-        ))
+    oddities.sort_by_cached_key(|Oddity { blame, side, .. }| {
+        (side.is_none(), blame.document.len(), blame.document.clone())
     });
-    let examples = bench.examples(oddities.iter().map(|oddity| oddity.document.clone()).collect());
+    let examples =
+        bench.examples(oddities.iter().map(|oddity| oddity.blame.document.clone()).collect());
     let mut by_engine: BTreeMap<EngineName, Vec<(Topic, Example)>> = BTreeMap::new();
-    for (Oddity { topic, ballot, side, .. }, mut example) in oddities.into_iter().zip(examples) {
+    for (Oddity { blame, is_excused, side }, mut example) in oddities.into_iter().zip(examples) {
+        let Blame { engine, topic, ballot, .. } = blame;
         if side.is_none() {
             example.ballots = Pair { reference: Ballot::default(), candidate: ballot };
         }
-        if !is_excused(ballot, &topic) {
+        if !is_excused {
             let title = format!("Every outside engine contradicts lostcheck on {topic}.");
             let is_new = report.doubts.iter().filter(|doubt| doubt.title == title).count()
                 < MOST_EXAMPLES
@@ -87,15 +67,13 @@ pub fn report(mut oddities: Vec<Oddity>, bench: &Bench, report: &mut Report) {
             report.doubts.extend(is_new.then_some(Doubt { title, example }));
             continue;
         }
-        for engine in ballot.dissenters() {
-            let shown = by_engine.entry(engine).or_default();
-            let alike: Vec<&Example> =
-                shown.iter().filter(|(own, _)| *own == topic).map(|(_, example)| example).collect();
-            if alike.len() < MOST_EXAMPLES
-                && alike.iter().all(|known| side.is_some() && known.ballots != example.ballots)
-            {
-                shown.push((topic.clone(), example.clone()));
-            }
+        let shown = by_engine.entry(engine).or_default();
+        let alike: Vec<&Example> =
+            shown.iter().filter(|(own, _)| *own == topic).map(|(_, example)| example).collect();
+        if alike.len() < MOST_EXAMPLES
+            && alike.iter().all(|known| side.is_some() && known.ballots != example.ballots)
+        {
+            shown.push((topic, example));
         }
     }
     for (engine, mut shown) in by_engine {

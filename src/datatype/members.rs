@@ -1,12 +1,14 @@
 //! Strings that a type is known to take.
 
-use super::{Sample, Scope, Type, partition};
+use super::{Facet, Sample, Scope, Type, partition};
 use crate::xml::Literal;
 
 /// How many members of a type are kept once they have been found.
 const KEPT: usize = 24;
 /// A way to make members is given up after this many failures in a row.
 const MOST_MISSES: usize = 120;
+/// The first of each kind of character, and how many there are.
+const WHEELS: [(u8, u8); 3] = [(b'0', 10), (b'a', 26), (b'A', 26)];
 
 impl Type {
     /// A member of this type, the same one every time.
@@ -43,11 +45,13 @@ impl Type {
         let counted = |step: i64| {
             (0..).map_while(move |times| Some(number?.checked_add(step * times)?.to_string()))
         };
-        let ways: [Box<dyn Iterator<Item = Literal>>; 6] = [
+        let ways: [Box<dyn Iterator<Item = Literal>>; 7] = [
             Box::new(std::iter::once(first.clone()).chain(counted(1).map(like))),
             Box::new(counted(-1).map(like)),
             Box::new((2..).map(|number| like(format!("{}{number}", first.text)))),
-            Box::new(odometer(&first.text).map(like)),
+            // Beside digits, letters are likely to be marks, as in a date or a duration.
+            Box::new(odometer(&first.text, &WHEELS[..1]).map(like)),
+            Box::new(odometer(&first.text, &WHEELS).map(like)),
             Box::new(self.likely_strings().into_iter()),
             Box::new(self.listed_edges().into_iter()),
         ];
@@ -75,6 +79,30 @@ impl Type {
         members
     }
 
+    fn digit_limits(&self) -> impl Iterator<Item = usize> {
+        let facets = self.atoms().into_iter().flat_map(|atom| &atom.facets);
+        facets.filter_map(|facet| match facet {
+            Facet::TotalDigits(most) | Facet::FractionDigits(most) => {
+                Some(*most.min(&1_000) as usize)
+            }
+            _ => None,
+        })
+    }
+
+    pub fn counts_digits(&self) -> bool {
+        self.digit_limits().next().is_some()
+    }
+
+    /// `numeral` with zeros that take it past each limit of digits, and with digits that count.
+    fn padded(&self, numeral: &str) -> impl Iterator<Item = String> {
+        let point = if numeral.contains('.') { "" } else { "." };
+        self.digit_limits().flat_map(move |most| {
+            let fractions = ["0".repeat(most + 1), "5".repeat(most), "5".repeat(most + 1)];
+            let led = format!("{}{numeral}", "0".repeat(most));
+            fractions.map(|fraction| format!("{numeral}{point}{fraction}")).into_iter().chain([led])
+        })
+    }
+
     /// Strings on both sides of this type's edges.
     pub fn edge_strings(&self) -> Vec<Literal> {
         let mut strings = self.listed_edges();
@@ -89,6 +117,7 @@ impl Type {
                 text.to_lowercase(),
             ];
             strings.push(member.clone());
+            strings.extend(self.padded(text).map(|text| text.as_str().into()));
             strings.extend(variants.map(|text| Literal { text, ..member.clone() }));
         }
         let mut seen = rustc_hash::FxHashSet::default();
@@ -98,11 +127,8 @@ impl Type {
 }
 
 /// `text` counted upwards, with each digit and letter going round among its own kind.
-fn odometer(text: &str) -> impl Iterator<Item = String> + use<> {
-    const WHEELS: [(u8, u8); 3] = [(b'0', 10), (b'a', 26), (b'A', 26)];
+fn odometer(text: &str, wheels: &'static [(u8, u8)]) -> impl Iterator<Item = String> + use<> {
     let start = text.as_bytes().to_vec();
-    // Beside digits, letters are likely to be marks, as in a date or a duration.
-    let wheels = if start.iter().any(u8::is_ascii_digit) { &WHEELS[..1] } else { &WHEELS };
     (1..).map_while(move |mut turns: u64| {
         let mut bytes = start.clone();
         for byte in bytes.iter_mut().rev() {

@@ -1,14 +1,16 @@
 //! What engines disagree about, and where each is known to stray from the specifications.
 
 use super::EngineName;
-use crate::generate::declared_type;
-use crate::grammar::Grammar;
-use crate::xml::{Content, Element, Name, XSI_NS};
+use crate::grammar::ValueDecl;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
     /// Values of a built-in type.
     Value(&'static str),
+    /// Numerals under `totalDigits` or `fractionDigits`.
+    Digits,
+    /// An empty element whose default or fixed value is a QName.
+    DefaultName,
     Cdata,
     Comment,
     /// An element that has no declaration, and a type only through xsi:type.
@@ -16,68 +18,21 @@ pub enum Topic {
     Xsi,
     /// IDs, references to them and entities.
     Identifiers,
+    Constraints,
     Structure,
 }
 
 impl Topic {
-    /// Reads the topic off a shrunk document, in which only the cause is left unusual.
-    pub fn of(document: &Element, grammar: &Grammar) -> Self {
-        let elements = document.descendants();
-        let is_declared =
-            |name: &Name| grammar.element_ids().any(|id| grammar[id].names.single() == Some(name));
-        let is_retyped = |element: &Element| element.has_attribute(&Name::new(XSI_NS, "type"));
-        let has_markup = |start| {
-            elements
-                .iter()
-                .flat_map(|element| &element.children)
-                .any(|child| matches!(child, Content::Markup(markup) if markup.starts_with(start)))
-        };
-        if is_retyped(document) && !grammar.root_names().contains(&&document.name)
-            || elements.iter().any(|element| is_retyped(element) && !is_declared(&element.name))
-        {
-            return Self::Undeclared;
-        }
-        if has_markup("<![CDATA[") {
-            return Self::Cdata;
-        }
-        if has_markup("<!--") {
-            return Self::Comment;
-        }
-        let mut values = Vec::new();
-        for element in &elements {
-            let text: String = element
-                .children
-                .iter()
-                .filter_map(|child| {
-                    if let Content::Text(text) = child { Some(text.as_str()) } else { None }
-                })
-                .collect();
-            let own = element
-                .attributes
-                .iter()
-                .map(|(name, value)| (Some(name), value.clone()))
-                .chain([(None, text)]);
-            values.extend(own.filter_map(|(attribute, text)| {
-                Some((declared_type(grammar, &element.name, attribute)?, text))
-            }));
-        }
-        let mut unusual = values
-            .iter()
-            .filter(|(datatype, text)| datatype.example().is_some_and(|plain| plain.text != *text));
-        if let Some(builtin) = unusual.find_map(|(datatype, _)| {
-            datatype.builtins().into_iter().min_by_key(|name| matches!(*name, "string" | "token"))
-        }) {
-            Self::Value(builtin)
-        } else if elements
-            .iter()
-            .flat_map(|element| &element.attributes)
-            .any(|(name, _)| name.is_xsi())
-        {
-            Self::Xsi
-        } else if values.iter().any(|(datatype, _)| datatype.has_role()) {
-            Self::Identifiers
-        } else {
-            Self::Structure
+    /// For a dissent that ends once `text`, which `declared` governs, is made plain.
+    pub fn of_value(declared: &ValueDecl, text: &str) -> Self {
+        let builtins = declared.datatype.builtins().into_iter();
+        match builtins.min_by_key(|name| matches!(*name, "string" | "token")) {
+            Some("QName" | "NOTATION") if text.is_empty() && declared.default.is_some() => {
+                Self::DefaultName
+            }
+            _ if declared.datatype.counts_digits() && has_idle_zeros(text) => Self::Digits,
+            Some(builtin) => Self::Value(builtin),
+            None => Self::Structure,
         }
     }
 
@@ -87,16 +42,21 @@ impl Topic {
         let is_moment =
             |name: &str| name.starts_with("date") || name.starts_with('g') || name == "time";
         match (engine, self) {
-            (
-                EngineName::Libxml2,
-                Self::Cdata | Self::Comment | Self::Undeclared | Self::Xsi | Self::Identifiers,
-            ) => true,
+            _ if self.is_left_open_by_the_specification() => true,
             (EngineName::Libxml2, Self::Value(name)) => {
                 !matches!(*name, "string" | "token" | "boolean" | "language")
             }
+            (EngineName::Libxml2, topic) => *topic != Self::Structure,
             (EngineName::Jing, Self::Value(name)) => is_moment(name),
+            (EngineName::Jing, Self::Digits) => true,
             _ => false,
         }
+    }
+
+    /// XSD 1.0 fills in a default by its canonical form, and a QName has none. We take its value,
+    /// and the engines read its prefix in the document.
+    pub fn is_left_open_by_the_specification(&self) -> bool {
+        *self == Self::DefaultName
     }
 }
 
@@ -104,12 +64,20 @@ impl std::fmt::Display for Topic {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Value(builtin) => write!(f, "unusual xs:{builtin} values"),
+            Self::Digits => f.write_str("how totalDigits and fractionDigits count zeros"),
+            Self::DefaultName => f.write_str("empty elements whose default is a QName"),
             Self::Cdata => f.write_str("blank CDATA sections"),
             Self::Comment => f.write_str("comments inside a value"),
             Self::Undeclared => f.write_str("undeclared elements that carry xsi:type"),
             Self::Xsi => f.write_str("xsi attributes"),
             Self::Identifiers => f.write_str("IDs, references and entities"),
+            Self::Constraints => f.write_str("identity constraints"),
             Self::Structure => f.write_str("the structure of some documents"),
         }
     }
+}
+
+fn has_idle_zeros(numeral: &str) -> bool {
+    let digits = numeral.trim().trim_start_matches(['+', '-']);
+    digits.starts_with('0') || (digits.contains('.') && digits.ends_with('0'))
 }
