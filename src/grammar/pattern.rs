@@ -106,7 +106,7 @@ impl Pool {
         self.entries[pattern.index()].has_attributes
     }
 
-    pub(super) fn has_counts(&self, pattern: Pat) -> bool {
+    pub fn has_counts(&self, pattern: Pat) -> bool {
         self.entries[pattern.index()].has_counts
     }
 

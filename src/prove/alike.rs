@@ -17,6 +17,10 @@ impl Alike {
     pub fn new(grammars: Pair<&Grammar>) -> Self {
         Self { twins: Twins::of(grammars), skipped: Pair::default() }
     }
+
+    pub fn note_skipped(&mut self, side: Side, pattern: Pat) {
+        self.skipped[side].insert(pattern);
+    }
 }
 
 impl<'g> Explorer<'g> {

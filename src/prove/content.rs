@@ -22,6 +22,9 @@ impl Explorer<'_> {
             is_shared = self.read_value(state, &patterns);
             phase = Phase::Leading;
         }
+        if self.shorten_counts(state, phase) {
+            return;
+        }
         let mut elements = Pair::new(|side| self.product.next_elements(side, &patterns[side]));
         match self.product.reduce(&patterns) {
             Some(Reduction::Shorter(shorter)) => {

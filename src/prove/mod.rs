@@ -12,6 +12,7 @@ mod bridge;
 mod checks;
 mod classify;
 mod content;
+mod counts;
 mod defaults;
 mod difference;
 mod explore;

@@ -258,6 +258,23 @@ fn what_is_written_alike_leaves_nothing_open() {
         assert_surplus(&text, &text, [Nothing, Nothing]);
     }
     assert_surplus(&asserting("true()"), &asserting("false()"), [Open, Open]);
+    let leaf = |name, datatype| format!("<element name='{name}' type='xs:{datatype}'/>");
+    let at_least = long.replace("maxOccurs", "minOccurs='21000' maxOccurs");
+    let before = |datatype| root(&(at_least.clone() + &leaf("c", datatype)), "");
+    let proof = |a: &str, b: &str| {
+        prove(Pair { reference: &schema(a).grammar, candidate: &schema(b).grammar }, &universe())
+    };
+    let Proof { differences, gaps, .. } = proof(&before("int"), &before("short"));
+    assert_eq!((differences.len(), gaps.len()), (1, 0));
+    let inside = |datatype| {
+        root(
+            &long.replace(&leaf("b", "int"), &long.replace("'a'", "'c'").replace("int", datatype)),
+            "",
+        )
+    };
+    assert_surplus(&inside("int"), &inside("short"), [Shown, Nothing]);
+    let up_to = |most| root(&long.replace("99999", most), "");
+    assert_surplus(&up_to("30"), &up_to("29"), [Shown, Nothing]);
     let beside = |datatype| root(&many("i", &(long.to_owned() + &attribute("k", datatype))), "");
     assert_surplus(&beside("int"), &beside("short"), [Shown, Nothing]);
 }
