@@ -51,7 +51,7 @@ pub fn text_of(path: &Path, bytes: &[u8]) -> Result<String, Error> {
 }
 
 /// Writes beside `path` and renames, so that no reader sees half a file.
-pub fn write(path: &Path, text: &str) -> Result<(), Error> {
+pub fn write(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<(), Error> {
     let attempt = || {
         let existing = fs::metadata(path).ok();
         // A device or a pipe has to be written to, not replaced.
@@ -63,7 +63,7 @@ pub fn write(path: &Path, text: &str) -> Result<(), Error> {
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         fs::create_dir_all(folder)?;
         let mut draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-        draft.write_all(text.as_bytes())?;
+        draft.write_all(text.as_ref())?;
         if let Some(metadata) = existing {
             draft.as_file().set_permissions(metadata.permissions())?;
         }

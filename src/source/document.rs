@@ -36,10 +36,13 @@ pub struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let bytes = files::read_document(path)?;
-        match files::text_of(path, &bytes) {
+        Self::from_bytes(path, &files::read_document(path)?)
+    }
+
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
+        match files::text_of(path, bytes) {
             Ok(text) => Self::of(&Source::of_file(path, text)),
-            Err(refusal) => Self::in_unknown_encoding(path, &bytes).ok_or(refusal),
+            Err(refusal) => Self::in_unknown_encoding(path, bytes).ok_or(refusal),
         }
     }
 

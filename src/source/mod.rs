@@ -9,6 +9,7 @@ mod namespaces;
 mod patch;
 mod plain;
 mod portable;
+mod rewrite;
 mod tags;
 mod xml2rfc;
 
@@ -22,6 +23,8 @@ pub use includes::{Includes, SchemaFile};
 pub use locate::Wanted;
 pub use namespaces::with_namespaces;
 pub use patch::{Patch, unified_diff};
+pub use rewrite::{Change, rewritten};
+pub use tags::{Splice, escaped, written_attributes};
 
 use crate::datatype::TypeError;
 use crate::files::{self, Error};
@@ -138,7 +141,7 @@ impl Source {
     }
 
     /// Whether it is all of a file on disk, and not a stretch of a document or built in.
-    fn is_file(&self) -> bool {
+    pub fn is_file(&self) -> bool {
         self.folder.is_some() && self.origin(0).line == 1
     }
 
@@ -163,11 +166,12 @@ impl Source {
 
     /// The line of the text at `index`, counted from 0.
     pub fn line(self: &Arc<Self>, index: usize) -> Site {
-        Site { source: self.clone(), index: index.min(self.line_starts.len() - 1) }
+        let index = index.min(self.line_starts.len() - 1);
+        Site { source: self.clone(), index, offset: self.line_starts[index] }
     }
 
     pub fn site(self: &Arc<Self>, offset: usize) -> Site {
-        self.line(self.line_starts.partition_point(|&start| start <= offset) - 1)
+        Site { offset, ..self.line(self.line_starts.partition_point(|&start| start <= offset) - 1) }
     }
 
     pub fn parse_xml(self: &Arc<Self>) -> Result<roxmltree::Document<'_>, SourceError> {
@@ -187,11 +191,17 @@ impl Source {
 pub struct Site {
     source: Arc<Source>,
     index: usize,
+    offset: usize,
 }
 
 impl Site {
     pub fn source(&self) -> &Arc<Source> {
         &self.source
+    }
+
+    /// Where in the text it was taken, which tells apart declarations on one line.
+    pub fn offset(&self) -> usize {
+        self.offset
     }
 
     pub fn file(&self) -> &str {
