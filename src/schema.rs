@@ -122,6 +122,40 @@ impl Schema {
         }
     }
 
+    /// The schema that results from giving some of its files new texts.
+    pub fn edited(
+        &self,
+        new_text: impl Fn(&Arc<Source>) -> Option<String>,
+    ) -> Result<Self, SourceError> {
+        Self::compile(&self.rewritten(new_text), &self.stem, &[])
+    }
+
+    /// Each source of `original` that reads otherwise here, with what has become of it.
+    pub fn changes_from(&self, original: &Self) -> Vec<(Arc<Source>, Arc<Source>)> {
+        let change = |old: &SchemaFile| {
+            let new = self
+                .files
+                .iter()
+                .find(|new| new.source.is(&old.source) && new.source.text != old.source.text)?;
+            let is_ours = old.is_driver() || old.source.file == xsd::SUPPLIED_XML_SCHEMA;
+            (!is_ours).then(|| (old.source.clone(), new.source.clone()))
+        };
+        original.files.iter().filter_map(change).collect()
+    }
+
+    /// Runs `job` on the components of an XSD. RELAX NG has none.
+    pub fn with_components<T>(
+        &self,
+        job: impl for<'a> FnOnce(Option<&'a xsd::Components<'a>>) -> T,
+    ) -> T {
+        match self.language {
+            Language::Xsd => {
+                xsd::with_components(&self.rewritten(|_| None), |components| job(components.ok()))
+            }
+            Language::RelaxNg => job(None),
+        }
+    }
+
     /// The main source of this schema with some files given new texts. It loads the same files as before.
     fn rewritten(&self, new_text: impl Fn(&Arc<Source>) -> Option<String>) -> Arc<Source> {
         let is_supplied = |source: &Source| source.file == xsd::SUPPLIED_XML_SCHEMA;

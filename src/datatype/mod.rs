@@ -16,6 +16,7 @@ mod numerals;
 mod partition;
 mod primitive;
 mod regex;
+mod spelling;
 mod surplus;
 
 use std::collections::BTreeSet;
@@ -30,6 +31,7 @@ pub use meaning::{Meaning, Reading, Role};
 pub use partition::{Partition, partition};
 pub use primitive::{Primitive, Value};
 pub use regex::Regex;
+pub use spelling::Spelling;
 
 use crate::xml::{Literal, Refusal};
 use decimal::Decimal;

@@ -21,7 +21,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn of(tag: &str) -> Option<Self> {
+    pub fn of(tag: &str) -> Option<Self> {
         Some(match tag {
             "element" => Self::Element,
             "attribute" => Self::Attribute,
@@ -100,6 +100,10 @@ impl<'a> Component<'a> {
 
     pub fn child(self, tags: &[&str]) -> Option<Self> {
         self.children().find(|child| tags.contains(&child.tag()))
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        self.node.parent_element().map(|node| Self { node, ..self })
     }
 
     pub fn schema(self) -> Self {
@@ -191,6 +195,14 @@ impl<'a> Components<'a> {
             .iter()
             .filter(move |(own, _)| *own == kind)
             .map(|key| (&key.1, self.by_name[key][0]))
+    }
+
+    pub fn schemas(&self) -> &[Component<'a>] {
+        &self.schemas
+    }
+
+    pub fn global(&self, kind: Kind, name: &Name) -> Option<Component<'a>> {
+        self.by_name.get(&(kind, name.clone())).map(|versions| versions[0])
     }
 
     pub fn find(&self, kind: Kind, name: &Name, from: Component<'a>) -> Lower<Component<'a>> {

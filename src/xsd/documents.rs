@@ -12,6 +12,9 @@ use crate::xml::{self, Element, Name, Node, XML_NS, XSD_NS};
 /// How reports name the schema that stands in for the xml namespace's.
 pub const SUPPLIED_XML_SCHEMA: &str = "xml.xsd (supplied by lostcheck)";
 
+/// The edition of that schema in which `xml:lang` is a plain `xs:language`.
+pub const FIRST_XML_SCHEMA: &str = "http://www.w3.org/2001/03/xml.xsd";
+
 /// One document in one namespace. A document with none of its own can be included into several.
 pub struct Member {
     pub source: Arc<Source>,

@@ -11,6 +11,7 @@ mod documents;
 mod elements;
 mod outside;
 mod particles;
+mod reading;
 mod types;
 
 use std::collections::VecDeque;
@@ -18,13 +19,16 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use documents::{SUPPLIED_XML_SCHEMA, UnlocatedImport};
+pub use components::{Component, Components, Kind};
+pub use documents::{FIRST_XML_SCHEMA, SUPPLIED_XML_SCHEMA, UnlocatedImport};
 pub use outside::{Compiled, Objection, Version};
+pub use particles::Wildcard;
+pub use reading::with_components;
 
 use crate::grammar::{ElementId, Grammar, IdRules, Pat};
 use crate::limits;
 use crate::source::{SchemaFile, Source, SourceError};
-use components::{Component, Components, Key};
+use components::Key;
 use types::{Definition, TypeRef};
 
 type Lower<T> = Result<T, SourceError>;
