@@ -41,6 +41,7 @@ mod limits;
 mod lost;
 mod prove;
 mod relaxng;
+mod repair;
 mod report;
 mod schema;
 mod side;

@@ -1,0 +1,32 @@
+//! Mends a candidate XSD. Edits are proposed for a difference, smallest first, and one is kept only
+//! if the schema still compiles and the prover finds that difference gone and no other worse.
+
+mod compare;
+mod describe;
+mod layout;
+mod offer;
+mod outcome;
+mod outline;
+mod output;
+mod particle;
+mod piece;
+mod progress;
+mod proposal;
+mod propose;
+mod render;
+mod repairer;
+mod search;
+mod text;
+
+pub use describe::{left, mended};
+pub use offer::{extracted_name, offer, patch_of};
+pub use outcome::Outcome;
+pub use output::{Original, write};
+pub use repairer::Repairer;
+pub use search::mend;
+
+/// The widest line of code that fits in an Internet-Draft.
+pub const DRAFT_COLUMNS: usize = 69;
+
+#[cfg(test)]
+mod tests;

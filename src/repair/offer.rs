@@ -1,0 +1,84 @@
+//! A patch for each finding of a report, as far as that stays quick.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::describe;
+use super::outcome::Outcome;
+use super::repairer::Repairer;
+use super::search::mend;
+use crate::finding::{Assurance, Finding, Fix};
+use crate::schema::{Language, Schema};
+use crate::source::{Source, unified_diff};
+use crate::xml::Name;
+
+/// The patterns that all the proofs for one report may go through. A count gives the same report every time.
+const EFFORT: usize = 70_000;
+const MOST_PROOFS: usize = 16;
+const FEWEST_PROOFS: usize = 3;
+
+/// Gives findings their patches, each against the candidate as it is.
+/// `name_of` says what a patch calls a file.
+pub fn offer(
+    repairer: &Repairer,
+    candidate: &Arc<Schema>,
+    findings: &mut [Finding],
+    name_of: &(dyn Fn(&Arc<Source>) -> String + Sync),
+) {
+    let is_inherent =
+        |finding: &Finding| finding.differences.iter().all(|own| repairer.is_inherent(own));
+    let (inherent, mut open): (Vec<_>, Vec<_>) = findings
+        .iter_mut()
+        .filter(|finding| !finding.differences.is_empty())
+        .partition(|finding| is_inherent(finding));
+    for finding in inherent.into_iter().filter(|_| candidate.language == Language::Xsd) {
+        let summary = "No XSD can mend this: every XSD validator allows these attributes on every element. It should be documented as a known difference.";
+        finding.fix = Some(Fix::Impossible { summary: summary.into() });
+    }
+    let proofs =
+        EFFORT / (repairer.reference.grammar.pool.weight() + candidate.grammar.pool.weight());
+    open.truncate(proofs / FEWEST_PROOFS);
+    if open.is_empty() || candidate.language != Language::Xsd {
+        return;
+    }
+    let (start, share) = (repairer.start(candidate), MOST_PROOFS.min(proofs / open.len()));
+    open.into_par_iter().for_each(|finding| {
+        let outcome = mend(repairer, &start, &finding.differences, share);
+        let is_mended = finding.differences.iter().all(|own| !outcome.has(own));
+        if is_mended && !outcome.steps.is_empty() && outcome.proof.gaps.is_empty() {
+            let summary = describe::mended(&outcome, &finding.differences);
+            finding.fix = Some(patch_of(finding, summary, candidate, &outcome, name_of));
+        }
+    });
+}
+
+pub fn patch_of(
+    finding: &Finding,
+    summary: String,
+    original: &Schema,
+    outcome: &Outcome,
+    name_of: &dyn Fn(&Arc<Source>) -> String,
+) -> Fix {
+    let diffs = outcome.schema.changes_from(original).into_iter().map(|(old, new)| {
+        let name = name_of(&old);
+        unified_diff(&old.text, &new.text, [&format!("a/{name}"), &format!("b/{name}")], 2)
+    });
+    let words = finding
+        .id
+        .split_once('/')
+        .map_or(&*finding.id, |(_, rest)| rest)
+        .split(|c: char| !c.is_ascii_alphanumeric());
+    let mut name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
+    name.truncate(100);
+    Fix::Patch { name, summary, assurance: Assurance::Proved, diff: diffs.collect() }
+}
+
+/// What `lostcheck extract` calls an XSD that a document prints.
+pub fn extracted_name(source: &Arc<Source>) -> String {
+    let namespace = source
+        .parse_xml()
+        .ok()
+        .and_then(|tree| Some(Name::new(tree.root_element().attribute("targetNamespace")?, "")));
+    format!("{}.xsd", namespace.as_ref().map_or("schema", Name::prefix))
+}

@@ -1,0 +1,43 @@
+//! Where a repair has got to.
+
+use std::sync::Arc;
+
+use super::progress::is_same;
+use crate::prove::{Difference, Kind, Proof};
+use crate::schema::Schema;
+
+/// A candidate, and how it differs from the reference.
+#[derive(Clone)]
+pub struct Outcome {
+    pub schema: Arc<Schema>,
+    pub proof: Arc<Proof>,
+    /// What was done to get here, each with the differences that it removed.
+    pub steps: Vec<(String, Vec<Difference>)>,
+    /// Why each difference that was tried is still there.
+    pub obstacles: Vec<(Difference, Obstacle)>,
+}
+
+/// Ordered by how near the best edit came.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Obstacle {
+    NoEdit,
+    /// The edits did not compile, or left the difference as it was.
+    NoEffect,
+    Undecided,
+    Worse,
+    Refused(String),
+    Unadmitted,
+    OutOfEffort,
+}
+
+impl Outcome {
+    pub fn differences(&self) -> impl Iterator<Item = &Difference> {
+        self.proof.differences.iter().map(|found| &found.reading.difference)
+    }
+
+    /// One that only the corpus has shown is there for as long as the proof is incomplete.
+    pub fn has(&self, difference: &Difference) -> bool {
+        self.differences().any(|own| is_same(own, difference))
+            || (difference.kind() == Kind::Constraint && !self.proof.gaps.is_empty())
+    }
+}

@@ -1,0 +1,181 @@
+//! Tries edits for one difference after another, until nothing more can be mended.
+
+use rustc_hash::FxHashMap;
+
+use super::outcome::{Obstacle, Outcome};
+use super::progress::is_same;
+use super::propose::Reach;
+use super::repairer::{Edit, Repairer};
+use crate::prove::{Difference, Holder, Kind};
+
+/// How many times an edit that uncovers other differences may be followed up before it is judged.
+const FOLLOW_UPS: usize = 2;
+/// What could not be mended in this many places is not tried in more.
+const MOST_LIKE_FAILURES: usize = 3;
+
+/// Mends as much of `wanted` as that many proofs allow, and as little else.
+pub fn mend(repairer: &Repairer, from: &Outcome, wanted: &[Difference], proofs: usize) -> Outcome {
+    Search { repairer, proofs_left: proofs }.run(from.clone(), wanted, FOLLOW_UPS)
+}
+
+struct Search<'a> {
+    repairer: &'a Repairer<'a>,
+    proofs_left: usize,
+}
+
+impl Search<'_> {
+    /// What is left of `wanted`, in the order in which to mend it.
+    fn open(&self, state: &Outcome, wanted: &[Difference]) -> Vec<Difference> {
+        let proved = state.differences().filter(|own| wanted.iter().any(|old| is_same(own, old)));
+        let unproved = wanted
+            .iter()
+            .filter(|old| state.has(old) && !state.differences().any(|own| is_same(own, old)));
+        let mut open: Vec<_> =
+            proved.chain(unproved).filter(|own| !self.repairer.is_inherent(own)).cloned().collect();
+        // Other edits add and orphan global elements, and what only wildcards or xsi show often goes with the rest.
+        open.sort_by_key(|own| {
+            let is_indirect = own.place.holder == Holder::Unnamed
+                || matches!(own.kind(), Kind::Xsi | Kind::Unchecked);
+            (is_indirect, own.place.xsi_type.is_some(), own.kind() == Kind::Root, own.accepted_by)
+        });
+        open
+    }
+
+    fn run(&mut self, mut state: Outcome, wanted: &[Difference], follow_ups: usize) -> Outcome {
+        state = self.pass(state, wanted, &[Reach::Narrow], 0);
+        loop {
+            let steps = state.steps.len();
+            state = self.pass(state, wanted, &[Reach::Narrow, Reach::Broad], follow_ups);
+            // A later edit may have cleared the way for an earlier one.
+            if state.steps.len() == steps || follow_ups < FOLLOW_UPS {
+                return state;
+            }
+        }
+    }
+
+    /// Tries each open difference once.
+    fn pass(
+        &mut self,
+        mut state: Outcome,
+        wanted: &[Difference],
+        reaches: &[Reach],
+        follow_ups: usize,
+    ) -> Outcome {
+        state.obstacles.clear();
+        let (mut open, mut tried) = (self.open(&state, wanted), FxHashMap::default());
+        while let Some(next) =
+            open.iter().find(|own| !state.obstacles.iter().any(|(old, _)| is_same(own, old)))
+        {
+            let is_like = |(old, _): &&(Difference, Obstacle)| {
+                old.accepted_by == next.accepted_by
+                    && old.what == next.what
+                    && !old.what.key().is_empty()
+            };
+            if let Some((_, obstacle)) =
+                state.obstacles.iter().filter(is_like).nth(MOST_LIKE_FAILURES - 1)
+            {
+                state.obstacles.push((next.clone(), obstacle.clone()));
+                continue;
+            }
+            let edits = if self.proofs_left > 0 {
+                self.edits(&state, next, &open, reaches)
+            } else {
+                Vec::new()
+            };
+            let (fresh, stale): (Vec<_>, Vec<_>) =
+                edits.into_iter().partition(|edit| !tried.contains_key(&edit.key()));
+            match self.first_that_works(&state, &fresh, &open, follow_ups) {
+                Ok(mended) => {
+                    (open, state) = (self.open(&mended, wanted), mended);
+                    tried.clear();
+                }
+                Err(obstacle) => {
+                    tried.extend(fresh.iter().map(|edit| (edit.key(), obstacle.clone())));
+                    let earlier = stale.iter().map(|edit| tried[&edit.key()].clone());
+                    state.obstacles.push((next.clone(), earlier.fold(obstacle, Ord::max)));
+                }
+            }
+        }
+        state
+    }
+
+    fn edits(
+        &self,
+        state: &Outcome,
+        next: &Difference,
+        open: &[Difference],
+        reaches: &[Reach],
+    ) -> Vec<Edit> {
+        let roots: Vec<_> = open.iter().filter(|own| own.kind() == Kind::Root).collect();
+        let mut edits = Vec::new();
+        if next.kind() == Kind::Root && roots.len() > 1 {
+            edits = self.repairer.edits(state, |proposer| proposer.for_roots(&roots));
+        }
+        for &reach in reaches {
+            for edit in self.repairer.edits(state, |proposer| proposer.for_difference(next, reach))
+            {
+                if edits.iter().all(|known| known.key() != edit.key()) {
+                    edits.push(edit);
+                }
+            }
+        }
+        edits
+    }
+
+    /// An edit that also removes what was not asked for is taken only if no other works.
+    fn first_that_works(
+        &mut self,
+        state: &Outcome,
+        edits: &[Edit],
+        open: &[Difference],
+        follow_ups: usize,
+    ) -> Result<Outcome, Obstacle> {
+        let repairer = self.repairer;
+        let (mut obstacle, mut overreaching, mut promising) = (
+            if self.proofs_left == 0 { Obstacle::OutOfEffort } else { Obstacle::NoEdit },
+            Vec::new(),
+            Vec::new(),
+        );
+        let helps = |after: &Outcome| open.iter().any(|old| !after.has(old));
+        for edit in edits {
+            let Some(left) = self.proofs_left.checked_sub(1) else {
+                obstacle = Obstacle::OutOfEffort;
+                break;
+            };
+            (self.proofs_left, obstacle) = (left, obstacle.max(Obstacle::NoEffect));
+            let Some(after) = repairer.apply(state, edit).filter(helps) else { continue };
+            let worse = repairer.worse(state, &after);
+            let is_unasked = |old: &Difference| {
+                !repairer.is_inherent(old)
+                    && !after.has(old)
+                    && !open.iter().any(|own| is_same(own, old))
+            };
+            if !worse.is_empty() {
+                obstacle = obstacle.max(Obstacle::Worse);
+                promising.push((worse, after));
+            } else if state.differences().any(is_unasked) {
+                overreaching.push(after);
+            } else {
+                match repairer.objection(state, &after) {
+                    None => return Ok(after),
+                    Some(objection) => obstacle = obstacle.max(objection),
+                }
+            }
+        }
+        promising.sort_by_key(|(worse, _)| worse.len());
+        let followed_up = promising
+            .into_iter()
+            .take(follow_ups.min(1))
+            .map(|(worse, after)| self.run(after, &worse, follow_ups - 1));
+        for mut after in overreaching.into_iter().chain(followed_up) {
+            if helps(&after) && repairer.worse(state, &after).is_empty() {
+                after.obstacles.clone_from(&state.obstacles);
+                match repairer.objection(state, &after) {
+                    None => return Ok(after),
+                    Some(objection) => obstacle = obstacle.max(objection),
+                }
+            }
+        }
+        Err(obstacle)
+    }
+}
