@@ -132,6 +132,9 @@ pub struct Reporting {
     /// Write the report, witnesses, schemas, patches and commands to reproduce them
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+    /// Write a mended copy of the candidate XSD, or of its draft; a folder if it is in several files
+    #[arg(long, value_name = "FILE", conflicts_with = "update_baseline")]
+    pub fix: Option<PathBuf>,
     /// The form of the report
     #[arg(long, default_value = "text")]
     pub format: Format,

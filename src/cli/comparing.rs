@@ -5,7 +5,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish};
 
 use super::arguments::{Check, Compare, Reporting};
-use super::{Exit, loading, print, tell};
+use super::{Exit, fixing, loading, print, tell};
 use crate::compare::{Comparison, Progress};
 use crate::engine::Panel;
 use crate::files::{self, Error};
@@ -41,9 +41,9 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
         .into_iter()
         .unzip();
     let (errata, seed) = (arguments.errata.selection, arguments.reporting.seed);
-    run(&arguments.reporting, |panel, progress| {
+    run(&arguments.reporting, Some(&draft), |panel, progress| {
         let mut report = Review {
-            draft,
+            draft: &draft,
             rfc,
             errata,
             corpus: corpus.into_iter().flatten().collect(),
@@ -62,9 +62,12 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
 }
 
 pub fn compare(arguments: Compare) -> Result<Exit, Error> {
-    run(&arguments.reporting, |panel, progress| {
+    run(&arguments.reporting, None, |panel, progress| {
         progress("compiling the schemas");
         let (schemas, taken) = loading::pair(&arguments)?;
+        if arguments.reporting.fix.is_some() {
+            fixing::refuse_unless_xsd(&schemas.candidate)?;
+        }
         let roots = || schemas.iter().flat_map(|schema| schema.grammar.root_names());
         if let Some(unknown) =
             arguments.roots.iter().find(|root| !roots().any(|name| Universe::names(root, name)))
@@ -96,6 +99,8 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             progress,
         }
         .run();
+        progress("computing patches");
+        fixing::offer_patches(&mut report, panel);
         report.notes.extend(taken);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {
             format!(
@@ -114,6 +119,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
 
 fn run(
     options: &Reporting,
+    draft: Option<&Draft>,
     job: impl FnOnce(&Panel, Progress) -> Result<Report, Error>,
 ) -> Result<Exit, Error> {
     // A baseline that cannot be read must not be overwritten either: it may be from a later release.
@@ -121,6 +127,9 @@ fn run(
         !options.update_baseline || path.metadata().is_ok_and(|file| file.len() > 0)
     });
     let baseline = stored.map(Baseline::read).transpose()?;
+    let panel = Panel::start(&options.engines.wanted)
+        .with_guests(&options.engine_commands)
+        .map_err(Error)?;
     let mut report = {
         let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         if !spinner.is_hidden() {
@@ -133,8 +142,7 @@ fn run(
                 spinner.suspend(|| tell(&seconds, stage));
             }
         };
-        let panel = Panel::start(&options.engines.wanted);
-        job(&panel.with_guests(&options.engine_commands).map_err(Error)?, &progress)?
+        job(&panel, &progress)?
     };
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
@@ -152,6 +160,9 @@ fn run(
         files::write(&folder.join("report").with_extension(options.format.extension()), &text)?;
     }
     print(&text)?;
+    if let Some(target) = &options.fix {
+        fixing::fix(target, &report, draft, &panel)?;
+    }
     Ok(match (report.findings.iter().any(Finding::fails), report.has_open_questions()) {
         (true, _) => Exit::Findings,
         (false, true) => Exit::Undecided,

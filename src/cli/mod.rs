@@ -3,6 +3,7 @@
 mod arguments;
 mod comparing;
 mod exporting;
+mod fixing;
 mod informing;
 mod loading;
 mod validating;

@@ -108,7 +108,7 @@ pub enum Assurance {
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Fix {
     Patch {
-        name: &'static str,
+        name: String,
         summary: String,
         assurance: Assurance,
         diff: String,

@@ -1,4 +1,5 @@
-//! Proposed corrections to the draft. One is shown only once it has been seen to work on the text in hand.
+//! Corrections to the draft: those that are computed, and the stored ones that cannot be.
+//! One is shown or made only once it has been seen to work on the text in hand.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,14 +7,17 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::poll;
-use super::specification::{Draft, STEM};
+use super::specification::{Draft, LABELS, STEM};
+use crate::audit;
 use crate::compare::Trial;
-use crate::engine::verdicts_under_xsd_1_1;
-use crate::finding::{Assurance, Finding, Fix, Kind, Report};
-use crate::prove::{self, Universe};
+use crate::engine::{Panel, verdicts_under_xsd_1_1};
+use crate::finding::{Assurance, Citation, Finding, Fix, Kind, Report};
+use crate::prove::Universe;
+use crate::repair::{self, Outcome, Repairer};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::source::{Patch, Source, unified_diff};
+use crate::xml::XML_NS;
 
 macro_rules! patches {
     ($($name:literal),*) => {
@@ -21,120 +25,174 @@ macro_rules! patches {
     };
 }
 
-const SCHEMA_PATCHES: [Patch; 5] = patches![
-    "only-messages-are-roots",
-    "white-space-in-location-used",
-    "locate-xml-namespace",
-    "each-exception-once",
-    "message-with-language"
-];
+const ASSERTIONS: [Patch; 2] = patches!["each-exception-once", "message-with-language"];
 const OPENAPI_PATCHES: [Patch; 3] =
     patches!["json-media-type", "poll-parameter", "list-of-partial-locations"];
 
-/// The cases that a patch removes, and how that is known.
-type Effect = (BTreeSet<String>, Assurance);
+const LOCATED: &str = "Import the W3C's 2001/03 edition of xml.xsd by its address. A validator that is offline needs a local copy of it.";
 
-type Audit<'a> = &'a (dyn Fn(&Pair<Arc<Schema>>) -> Vec<Finding> + Sync);
+/// Runs `job` with a repairer that keeps the defaults and the extension schema as sound as they are.
+pub fn with_repairer<T>(
+    draft: &Draft,
+    schemas: &Pair<Arc<Schema>>,
+    panel: &Panel,
+    job: impl FnOnce(&Repairer) -> T,
+) -> T {
+    let defaults = |candidate: &Schema| {
+        cases(&audit::defaults(
+            Pair { reference: &schemas.reference.grammar, candidate: &candidate.grammar },
+            LABELS,
+        ))
+    };
+    let bears_extension = |main: &Schema| {
+        draft.extension.iter().all(|source| {
+            Schema::compile(source, "extension", std::slice::from_ref(&main.source)).is_ok()
+        })
+    };
+    let admits = |mended: &Arc<Schema>| {
+        defaults(mended).is_subset(&defaults(&schemas.candidate))
+            && (bears_extension(mended) || !bears_extension(&schemas.candidate))
+    };
+    let columns = Some(repair::DRAFT_COLUMNS);
+    job(&Repairer {
+        reference: &schemas.reference,
+        universe: &Universe::default(),
+        panel,
+        columns,
+        admits: &admits,
+    })
+}
 
 pub fn attach(
     draft: &Draft,
-    audit: Audit,
     schemas: Option<&Pair<Arc<Schema>>>,
     trials: &[Trial],
+    panel: &Panel,
     report: &mut Report,
 ) {
-    let known: BTreeSet<String> =
-        report.findings.iter().flat_map(|finding| finding.cases.clone()).collect();
     let on_schema = |patch: &Patch| {
         let (schemas, patched) = (schemas?, patch.apply(&draft.xsd)?);
-        let candidate = Arc::new(Schema::compile(&patched, STEM, &[]).ok()?);
-        let pair = Pair { reference: schemas.reference.clone(), candidate };
-        let effect = if pair.candidate.needs_xsd_1_1() {
-            tested(&schemas.candidate, &pair.candidate, trials, report)
-        } else {
-            proved(audit, schemas, &pair, &known, report)
-        };
-        Some((effect?, fix(patch, &draft.xsd, &patched, &format!("{STEM}.xsd"))))
+        let removed = tested(
+            &schemas.candidate,
+            &Schema::compile(&patched, STEM, &[]).ok()?,
+            trials,
+            report,
+        )?;
+        Some((
+            removed,
+            stored(patch, Assurance::Tested, [&draft.xsd, &patched], &format!("{STEM}.xsd")),
+        ))
     };
     let on_openapi = |patch: &Patch| {
         let original = draft.openapi.as_ref()?;
-        let patched = patch.apply(original)?;
-        let [before, after] =
-            [original, &patched].map(|source| cases(&poll::audit(source, draft.document.as_ref())));
-        after.is_subset(&before).then(|| {
-            (
-                (&before - &after, Assurance::Rechecked),
-                fix(patch, original, &patched, "openapi.yaml"),
-            )
-        })
+        let (patched, removed) = rechecked(draft, patch, original)?;
+        Some((removed, stored(patch, Assurance::Rechecked, [original, &patched], "openapi.yaml")))
     };
-    let working: Vec<_> = SCHEMA_PATCHES
+    let working: Vec<_> = ASSERTIONS
         .par_iter()
         .filter_map(on_schema)
         .chain(OPENAPI_PATCHES.par_iter().filter_map(on_openapi))
         .collect();
     for finding in &mut report.findings {
-        let mends = |((removed, _), _): &&(Effect, _)| {
-            finding.cases.iter().all(|case| removed.contains(case))
-        };
-        if let Some(((_, assurance), (name, summary, diff))) = working.iter().find(mends) {
-            let assurance =
-                if finding.kind == Kind::SpecConflict { Assurance::Rechecked } else { *assurance };
-            finding.fix =
-                Some(Fix::Patch { name, summary: summary.clone(), assurance, diff: diff.clone() });
-        } else if finding.accepted_by == Some(Side::Candidate)
-            && finding.cases.iter().all(|case| case.contains(":xsi:/"))
+        let mends = working.iter().find(|(removed, _)| is_among(finding, removed));
+        finding.fix = mends.map(|(_, fix)| fix.clone());
+    }
+    let Some(schemas @ Pair { candidate, .. }) = schemas else { return };
+    let name_of = |source: &Arc<Source>| {
+        if source.is(&draft.xsd) { format!("{STEM}.xsd") } else { source.file.clone() }
+    };
+    with_repairer(draft, schemas, panel, |repairer| {
+        repair::offer(repairer, candidate, &mut report.findings, &name_of);
+        if let Some(finding) =
+            report.findings.iter_mut().find(|finding| is_about_xml_import(finding, candidate))
+            && let Some(located) = repairer.locate_xml_namespace(&repairer.start(candidate))
         {
-            let summary = "No XSD can mend this: every XSD validator allows these attributes on every element. The draft should document it as a known difference.";
-            finding.fix = Some(Fix::Impossible { summary: summary.into() });
+            finding.fix =
+                Some(repair::patch_of(finding, LOCATED.into(), candidate, &located, &name_of));
+        }
+    });
+}
+
+/// What `--fix` does about the conflicts that the audit found.
+#[derive(Default)]
+pub struct Conflicts {
+    /// The OpenAPI description, before and after.
+    pub openapi: Option<(Arc<Source>, Arc<Source>)>,
+    /// The id of each finding that is gone, and what was done.
+    pub mended: Vec<(String, String)>,
+}
+
+pub fn mend_conflicts(
+    draft: &Draft,
+    repairer: &Repairer,
+    original: &Schema,
+    mut outcome: Outcome,
+    failing: &[&Finding],
+) -> (Outcome, Conflicts) {
+    let mut conflicts = Conflicts::default();
+    if let Some(finding) = failing.iter().find(|finding| is_about_xml_import(finding, original)) {
+        let is_unlocated = |schema: &Schema| {
+            schema.unlocated_imports.iter().any(|import| import.namespace == XML_NS)
+        };
+        if is_unlocated(&outcome.schema) {
+            outcome = repairer.locate_xml_namespace(&outcome).unwrap_or(outcome);
+        }
+        conflicts
+            .mended
+            .extend((!is_unlocated(&outcome.schema)).then(|| (finding.id.clone(), LOCATED.into())));
+    }
+    // Without a document, only the XSD is written.
+    let Some(openapi) = draft.openapi.as_ref().filter(|_| draft.document.is_some()) else {
+        return (outcome, conflicts);
+    };
+    let mut current = openapi.clone();
+    for patch in &OPENAPI_PATCHES {
+        let Some((patched, removed)) = rechecked(draft, patch, &current) else { continue };
+        for finding in failing.iter().filter(|finding| is_among(finding, &removed)) {
+            conflicts.mended.push((finding.id.clone(), summary(patch)));
+            current = patched.clone();
         }
     }
+    (outcome, Conflicts { openapi: Some((openapi.clone(), current)), ..conflicts })
+}
+
+fn is_about_xml_import(finding: &Finding, schema: &Schema) -> bool {
+    let imports = schema.unlocated_imports.iter().filter(|import| import.namespace == XML_NS);
+    let mut cited =
+        imports.map(|import| Citation::new(&import.site, XML_NS, Some(Side::Candidate)));
+    finding.kind == Kind::SpecConflict && cited.any(|import| finding.sites == [import])
+}
+
+fn is_among(finding: &Finding, cases: &BTreeSet<String>) -> bool {
+    finding.cases.iter().all(|case| cases.contains(case))
 }
 
 fn cases(findings: &[Finding]) -> BTreeSet<String> {
     findings.iter().flat_map(|finding| finding.cases.clone()).collect()
 }
 
-/// The patch's name, the summary above its first hunk, and what it did to this very text.
-fn fix(
+/// The patched description and the cases that are gone from it, if it has no new one.
+fn rechecked(
+    draft: &Draft,
     patch: &Patch,
-    original: &Source,
-    patched: &Source,
-    file: &str,
-) -> (&'static str, String, String) {
-    let summary: Vec<&str> = patch
-        .diff
-        .lines()
-        .take_while(|line| !line.starts_with("--- "))
-        .filter(|line| !line.is_empty())
-        .collect();
-    (
-        patch.name,
-        summary.join(" "),
-        unified_diff(
-            &original.text,
-            &patched.text,
-            [&format!("a/{file}"), &format!("b/{file}")],
-            2,
-        ),
-    )
+    openapi: &Arc<Source>,
+) -> Option<(Arc<Source>, BTreeSet<String>)> {
+    let patched = patch.apply(openapi)?;
+    let [before, after] =
+        [openapi, &patched].map(|source| cases(&poll::audit(source, draft.document.as_ref())));
+    after.is_subset(&before).then(|| (patched, &before - &after))
 }
 
-fn proved(
-    audit: Audit,
-    original: &Pair<Arc<Schema>>,
-    patched: &Pair<Arc<Schema>>,
-    known: &BTreeSet<String>,
-    report: &Report,
-) -> Option<Effect> {
-    let proof = prove::prove(Pair::new(|side| &patched[side].grammar), &Universe::default());
-    let mut remaining = cases(&audit(patched));
-    remaining
-        .extend(proof.differences.iter().map(|difference| difference.reading.difference.case()));
-    let mut before = cases(&audit(original));
-    before.extend(report.of_kind(Kind::SchemaDifference).flat_map(|finding| finding.cases.clone()));
-    (proof.gaps.is_empty() && remaining.is_subset(known))
-        .then(|| (&before - &remaining, Assurance::Proved))
+/// The words above the first hunk.
+fn summary(patch: &Patch) -> String {
+    let lines = patch.diff.lines().take_while(|line| !line.starts_with("--- "));
+    lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// What a stored patch did to this very text.
+fn stored(patch: &Patch, assurance: Assurance, [old, new]: [&Source; 2], file: &str) -> Fix {
+    let diff = unified_diff(&old.text, &new.text, [&format!("a/{file}"), &format!("b/{file}")], 2);
+    Fix::Patch { name: patch.name.into(), summary: summary(patch), assurance, diff }
 }
 
 /// Every document on which the schemas agreed must still agree, except where engines already differ.
@@ -143,7 +201,7 @@ fn tested(
     patched: &Schema,
     trials: &[Trial],
     report: &Report,
-) -> Option<Effect> {
+) -> Option<BTreeSet<String>> {
     let differences = || report.of_kind(Kind::SchemaDifference);
     // The patches only add assertions, which cannot make a document valid that both schemas reject.
     let trials: Vec<&Trial> = trials
@@ -176,12 +234,11 @@ fn tested(
         agrees(trials.len() + index)
             && (0..trials.len()).all(|index| !shows_it(trials[index]) || agrees(index))
     };
-    Some((
+    Some(
         differences()
             .enumerate()
             .filter(is_mended)
             .flat_map(|(_, finding)| finding.cases.clone())
             .collect(),
-        Assurance::Tested,
-    ))
+    )
 }

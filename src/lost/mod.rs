@@ -5,7 +5,7 @@ pub mod checker;
 pub mod corpus;
 pub mod errata;
 mod extension;
-mod fixes;
+pub mod fixes;
 mod poll;
 mod recognise;
 pub mod review;

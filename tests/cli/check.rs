@@ -97,7 +97,8 @@ fn the_patches_that_are_shown_work_together() {
         .map(|finding| finding["fix"]["assurance"].as_str().unwrap_or("none"))
         .collect();
     assert_eq!(assurances, ["proved", "tested", "tested", "proved", "proved", "none"]);
-    for name in ["white-space-in-location-used", "locate-xml-namespace"] {
+    for finding in &findings(&report, "schema-difference")[3..5] {
+        let name = finding["fix"]["name"].as_str().unwrap();
         let patch = std::fs::File::open(folder.path().join(format!("out/{name}.patch"))).unwrap();
         assert!(
             std::process::Command::new("patch")
@@ -118,13 +119,13 @@ fn the_patches_that_are_shown_work_together() {
 }
 
 #[test]
-fn a_patch_that_applies_but_does_not_mend_is_not_shown() {
-    // The patch for the roots knows nothing of this further global element.
+fn patches_are_computed_for_the_text_in_hand() {
     let schema = project_file("schemas/lost1.xsd")
         .replace("</xs:schema>", "<xs:element name='extra'/></xs:schema>")
         .replace("default=\"true\"", "default=\"false\"");
     let report = Folder::new().with("x.xsd", schema).json("check --engines lostcheck --xsd x.xsd");
-    assert!(findings(&report, "schema-difference")[0]["fix"].is_null());
+    let roots = findings(&report, "schema-difference")[0]["fix"]["diff"].as_str().unwrap();
+    assert!(roots.contains("-<xs:element name='extra'/>"), "{roots}");
     assert!(
         ids(&report, "spec-conflict")
             .contains(&"spec-conflict/default/listServicesByLocation/recursive")

@@ -8,6 +8,7 @@ mod differences;
 mod documents;
 mod engines;
 mod exchanges;
+mod fix;
 mod forms;
 mod identity;
 mod java;

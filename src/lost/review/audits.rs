@@ -32,7 +32,7 @@ impl Auditor<'_> {
             .collect()
     }
 
-    pub fn schemas(&self, schemas: &Pair<Arc<Schema>>) -> Vec<Finding> {
+    fn schemas(&self, schemas: &Pair<Arc<Schema>>) -> Vec<Finding> {
         let grammars = Pair::new(|side| &schemas[side].grammar);
         let documents: Vec<_> = self.rfc.document.iter().chain(&self.draft.document).collect();
         [

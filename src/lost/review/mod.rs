@@ -25,7 +25,7 @@ use audits::Auditor;
 use compiled::Compiled;
 
 pub struct Review<'a> {
-    pub draft: Draft,
+    pub draft: &'a Draft,
     pub rfc: Rfc,
     pub errata: Selection,
     /// A user's documents, to run beside the bundled ones.
@@ -40,7 +40,7 @@ impl Review<'_> {
         (self.progress)("compiling the schemas");
         let amended = self.errata.apply(self.rfc.schema.clone());
         let mut findings = Vec::new();
-        let compiled = Compiled::new(&self.draft, &amended.source, &mut findings)?;
+        let compiled = Compiled::new(self.draft, &amended.source, &mut findings)?;
         let errata = match amended.applied.as_slice() {
             [] => "no errata".into(),
             [only] => format!("erratum {only}"),
@@ -68,7 +68,7 @@ impl Review<'_> {
         };
         (self.progress)("auditing the documents");
         report.findings.extend(findings);
-        let auditor = Auditor { draft: &self.draft, rfc: &self.rfc, panel: self.panel };
+        let auditor = Auditor { draft: self.draft, rfc: &self.rfc, panel: self.panel };
         report.findings.extend(auditor.conflicts(&compiled));
         report.findings.extend(expectations::unmet(&self.corpus, &trials));
         if let Some(normative) = &compiled.main.reference {
@@ -77,14 +77,8 @@ impl Review<'_> {
         report.findings.sort_by_key(|finding| finding.kind);
 
         (self.progress)("trying the proposed patches");
-        fixes::attach(
-            &self.draft,
-            &|schemas| auditor.schemas(schemas),
-            both.as_ref(),
-            &trials,
-            &mut report,
-        );
-        notes::add(&self.draft, &self.rfc, &amended.unfit, &mut report);
+        fixes::attach(self.draft, both.as_ref(), &trials, self.panel, &mut report);
+        notes::add(self.draft, &self.rfc, &amended.unfit, &mut report);
         report.engines = self.panel.statuses();
         Ok(report)
     }

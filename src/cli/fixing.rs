@@ -1,0 +1,120 @@
+//! `--fix`: writes the mended candidate, and says what was mended and what is left.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::tell;
+use crate::engine::Panel;
+use crate::files::Error;
+use crate::finding::{Compared, Finding, Kind, Report};
+use crate::lost::fixes;
+use crate::lost::specification::Draft;
+use crate::repair::{self, Original, Outcome, Repairer};
+use crate::schema::{Language, Schema};
+use crate::source::Source;
+use crate::words;
+
+/// Edits that one run tries.
+const MOST_PROOFS: usize = 2_000;
+
+pub fn refuse_unless_xsd(candidate: &Schema) -> Result<(), Error> {
+    if candidate.language == Language::Xsd {
+        return Ok(());
+    }
+    Err(Error(format!(
+        "{}: --fix mends only an XSD, and this candidate is {}; if the other schema is an XSD, name that one second",
+        candidate.source.file,
+        candidate.language.name()
+    )))
+}
+
+/// Runs `job` with a repairer for two schemas that nothing else depends on.
+fn with_repairer<T>(compared: &Compared, panel: &Panel, job: impl FnOnce(&Repairer) -> T) -> T {
+    let Compared { schemas, universe } = compared;
+    let columns = (!schemas.candidate.source.is_file()).then_some(repair::DRAFT_COLUMNS);
+    job(&Repairer { reference: &schemas.reference, universe, panel, columns, admits: &|_| true })
+}
+
+pub fn offer_patches(report: &mut Report, panel: &Panel) {
+    let Some(compared) = &report.compared else { return };
+    // A patch for a document applies to the file that `extract` writes.
+    let name_of = |source: &Arc<Source>| {
+        if source.is_file() { source.file.clone() } else { repair::extracted_name(source) }
+    };
+    with_repairer(compared, panel, |repairer| {
+        repair::offer(repairer, &compared.schemas.candidate, &mut report.findings, &name_of)
+    });
+}
+
+/// `draft` is that of `check`.
+pub fn fix(
+    target: &Path,
+    report: &Report,
+    draft: Option<&Draft>,
+    panel: &Panel,
+) -> Result<(), Error> {
+    let Some(compared) = &report.compared else {
+        tell(
+            "note",
+            &format!("{} was not written, since a schema does not compile", target.display()),
+        );
+        return Ok(());
+    };
+    let candidate = &compared.schemas.candidate;
+    let failing: Vec<&Finding> = report.findings.iter().filter(|finding| finding.fails()).collect();
+    let wanted: Vec<_> = failing.iter().flat_map(|finding| finding.differences.clone()).collect();
+    let mend = |repairer: &Repairer| {
+        repair::mend(repairer, &repairer.start(candidate), &wanted, MOST_PROOFS)
+    };
+    let (outcome, rest) = match draft {
+        Some(draft) => fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {
+            fixes::mend_conflicts(draft, repairer, candidate, mend(repairer), &failing)
+        }),
+        None => (with_repairer(compared, panel, mend), fixes::Conflicts::default()),
+    };
+    let mut changes = outcome.schema.changes_from(candidate);
+    changes.extend(rest.openapi.clone());
+    let document = draft.and_then(|draft| draft.document.as_ref()).map(|document| &*document.file);
+    repair::write(target, &Original { schema: candidate, document }, &changes)?;
+    account(target, &failing, &outcome, &rest);
+    Ok(())
+}
+
+fn account(target: &Path, failing: &[&Finding], outcome: &Outcome, conflicts: &fixes::Conflicts) {
+    let verdict = |finding: &&Finding| match finding.kind {
+        Kind::SchemaDifference if finding.differences.iter().any(|own| outcome.has(own)) => {
+            Err(repair::left(outcome, &finding.differences))
+        }
+        Kind::SchemaDifference => Ok(repair::mended(outcome, &finding.differences)),
+        _ => match conflicts.mended.iter().find(|(id, _)| *id == finding.id) {
+            Some((_, how)) => Ok(how.clone()),
+            None => Err("That takes a decision by the author.".into()),
+        },
+    };
+    let (mended, left): (Vec<_>, Vec<_>) = failing
+        .iter()
+        .map(|finding| (finding, verdict(finding)))
+        .partition(|(_, verdict)| verdict.is_ok());
+    for (finding, verdict) in mended.iter().chain(&left) {
+        match verdict {
+            Ok(how) => tell("mended", &format!("{} {how}", finding.title)),
+            Err(why) => tell("left", &format!("{} {why}", finding.title)),
+        }
+    }
+    let open = match outcome.proof.gaps.len() {
+        0 => String::new(),
+        gaps => format!(
+            "; the proof leaves {} undecided, before and after",
+            words::count(gaps, "point")
+        ),
+    };
+    tell(
+        "note",
+        &format!(
+            "wrote {}: {} mended, {} left{open}",
+            target.display(),
+            words::count(mended.len(), "finding"),
+            left.len()
+        ),
+    );
+}
