@@ -56,7 +56,7 @@ fn main() -> Result<()> {
         ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT, PATCH].concat())
             .and_then(|()| python::ensure_xmlschema())
             .and_then(|()| run(cargo().args(["test", "--workspace", "--locked"]))),
-        ["mutants"] => mutants::run(&tool(&[JAVA])?),
+        ["mutants"] => mutants::run(&tool(&[JAVA, XMLLINT])?),
         ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),
         ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
         ["captures", path] => captures::run(&tool(&[TSHARK])?, Path::new(path)),

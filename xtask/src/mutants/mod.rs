@@ -1,6 +1,7 @@
 //! Seeds faults and harmless rewrites into both LoST schemas, and compares each with its original.
 
 mod edits;
+mod repairs;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -47,6 +48,13 @@ pub fn run(tool: &Tool) -> Result<()> {
             .enumerate()
             .map(|(index, mutant)| compare(tool, &original, index, mutant))
             .collect::<Result<_>>()?;
+        if file.ends_with(".xsd") {
+            let differing =
+                mutants.iter().zip(&reports).filter(|(_, report)| report["verdict"] == "different");
+            let faults: Vec<_> =
+                differing.map(|(mutant, _)| (&*mutant.excerpt, &*mutant.text)).collect();
+            repairs::check(tool, &original, &faults, &mut score)?;
+        }
         for (Mutant { kind, excerpt, .. }, report) in mutants.iter().zip(reports) {
             let differences = findings(&report, "schema-difference");
             match kind {
