@@ -25,7 +25,7 @@ pub const DEPTH: usize = 256;
 /// Tags, text nodes or attributes in one XML document.
 pub const NODES: usize = 4_000_000;
 /// Attributes and namespace declarations on one element.
-pub const ATTRIBUTES: usize = 1_000;
+pub const ATTRIBUTES: usize = 20_000;
 /// Bytes that a document's entity references may expand to.
 pub const ENTITY_BYTES: usize = MIB;
 /// Definitions that refer to one another in a chain, with no element between.

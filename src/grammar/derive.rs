@@ -46,7 +46,9 @@ impl<'g> Deriver<'g> {
                 return if own == Symbol::Text { pattern } else { Pat::EMPTY };
             }
             Shape::Leaf(..) | Shape::Empty | Shape::NotAllowed => return Pat::NOT_ALLOWED,
-            _ if is_attribute && !self.pool.has_attributes(pattern) => return Pat::NOT_ALLOWED,
+            _ if symbol.attribute().is_some_and(|id| !self.pool.may_have(pattern, id)) => {
+                return Pat::NOT_ALLOWED;
+            }
             _ => {}
         }
         if let Some(&known) = self.derivatives.get(&(pattern, symbol)) {

@@ -158,9 +158,10 @@ impl<'a> Diagnosis<'_, '_, 'a> {
         let grammar = self.validator.grammar();
         let mut pattern = declared;
         let mut states = Vec::new();
+        let first = self.validator.state(declared);
         for attribute in attributes_in_order(element) {
             let name = Name::of_attribute(&attribute);
-            let mut rest = self.validator.after_attribute(pattern, element, &attribute);
+            let mut rest = self.validator.after_attribute(&first, pattern, element, &attribute);
             if rest == Pat::NOT_ALLOWED {
                 let open = self.validator.deriver.pool.attributes(pattern);
                 let named = |name: &Name| {

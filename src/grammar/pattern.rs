@@ -62,7 +62,8 @@ impl Shape {
 struct Entry {
     shape: Shape,
     is_nullable: bool,
-    has_attributes: bool,
+    /// The least and the greatest of its attributes.
+    attributes: Option<(AttributeId, AttributeId)>,
     has_counts: bool,
     depth: u32,
     /// The most leaves in a row, with shared parts counted each time.
@@ -103,7 +104,12 @@ impl Pool {
     }
 
     pub fn has_attributes(&self, pattern: Pat) -> bool {
-        self.entries[pattern.index()].has_attributes
+        self.entries[pattern.index()].attributes.is_some()
+    }
+
+    /// False only if `pattern` does not have the attribute.
+    pub(super) fn may_have(&self, pattern: Pat, id: AttributeId) -> bool {
+        self.entries[pattern.index()].attributes.is_some_and(|(low, high)| low <= id && id <= high)
     }
 
     pub fn has_counts(&self, pattern: Pat) -> bool {
@@ -131,8 +137,13 @@ impl Pool {
                 Shape::Choice(_) => parts.iter().any(|&part| self.is_nullable(part)),
                 _ => parts.iter().all(|&part| self.is_nullable(part)),
             },
-            has_attributes: matches!(shape, Shape::Leaf(Symbol::Attribute(_), _))
-                || parts.iter().any(|&part| self.has_attributes(part)),
+            attributes: match shape {
+                Shape::Leaf(Symbol::Attribute(id), _) => Some((id, id)),
+                _ => parts
+                    .iter()
+                    .filter_map(|part| self.entries[part.index()].attributes)
+                    .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+            },
             has_counts: matches!(shape, Shape::Repeat(_, 2.., _) | Shape::Repeat(_, _, Some(_)))
                 || parts.iter().any(|&part| self.has_counts(part)),
             depth: parts.iter().map(|&part| self.depth(part) + 1).max().unwrap_or(0),
@@ -188,6 +199,13 @@ impl Pool {
     }
 
     fn join(&mut self, patterns: &[Pat], shape: fn(Pat, Pat) -> Shape) -> Pat {
+        const LONGEST_CHAIN: usize = 32;
+        // Attributes come in any order, and taking one out of a chain rebuilds all before it.
+        if patterns.len() > LONGEST_CHAIN && patterns.iter().all(|&own| self.has_attributes(own)) {
+            let (first, second) = patterns.split_at(patterns.len() / 2);
+            let halves = [self.join(first, shape), self.join(second, shape)];
+            return self.join(&halves, shape);
+        }
         patterns.iter().rfold(Pat::EMPTY, |rest, &first| match (first, rest) {
             (Pat::NOT_ALLOWED, _) | (_, Pat::NOT_ALLOWED) => Pat::NOT_ALLOWED,
             (Pat::EMPTY, only) | (only, Pat::EMPTY) => only,

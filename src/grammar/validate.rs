@@ -90,14 +90,18 @@ impl<'g> Validator<'g> {
         if self.deriver.growth() > limits::PATTERNS / 8 {
             *self = Self::new(self.grammar());
         }
-        self.contested.clear();
-        self.typing.clear();
+        self.forget_nodes();
         let rest = self.after_child(self.grammar().start, root);
         if self.deriver.is_exhausted() {
             Err(TooComplex)
         } else {
             Ok(self.deriver.pool.is_nullable(rest))
         }
+    }
+
+    pub(super) fn forget_nodes(&mut self) {
+        self.contested.clear();
+        self.typing.clear();
     }
 
     pub(super) fn state(&mut self, pattern: Pat) -> Rc<State<'g>> {
@@ -156,46 +160,71 @@ impl<'g> Validator<'g> {
 
     /// Whether `element` has the attributes and the content that declaration `id` asks for.
     pub fn fits(&mut self, id: ElementId, element: Node) -> bool {
-        let declaration = &self.grammar()[id];
-        if declaration.names.single().is_none() && self.takes_anything(declaration.content) {
+        if self.is_skipped(id) {
             return true;
         }
-        let mut pattern = declaration.content;
-        for attribute in attributes_in_order(element) {
-            pattern = self.after_attribute(pattern, element, &attribute);
-        }
-        self.typing.enter(element, id, &self.deriver, pattern);
-        pattern = self.deriver.close_attributes(pattern);
+        let mut pattern = self.after_start_tag(id, element);
         if element.first_element_child().is_none() {
             return self.takes_text(pattern, element);
         }
         for child in element.children() {
             if pattern == Pat::NOT_ALLOWED {
                 break;
-            } else if child.is_element() {
-                pattern = self.after_child(pattern, child);
-            } else if child.is_text() && !child.text().is_none_or(xml::is_blank) {
-                pattern = self.deriver.derive(pattern, Symbol::Text);
             }
+            pattern = self.after_node(pattern, child);
         }
         self.deriver.pool.is_nullable(pattern)
     }
 
+    /// Whether declaration `id` is a wildcard that does not look at what it takes.
+    pub(super) fn is_skipped(&mut self, id: ElementId) -> bool {
+        let declaration = &self.grammar()[id];
+        declaration.names.single().is_none() && self.takes_anything(declaration.content)
+    }
+
+    /// The pattern for the content of `element`, as declaration `id` reads its attributes.
+    pub(super) fn after_start_tag(&mut self, id: ElementId, element: Node) -> Pat {
+        let declared = self.grammar()[id].content;
+        let mut pattern = declared;
+        if element.attributes().len() > 0 {
+            let state = self.state(declared);
+            for attribute in attributes_in_order(element) {
+                pattern = self.after_attribute(&state, pattern, element, &attribute);
+            }
+        }
+        self.typing.enter(element, id, &self.deriver, pattern);
+        self.deriver.close_attributes(pattern)
+    }
+
+    /// What is left of `pattern` after `node`, in a content that has elements.
+    pub(super) fn after_node(&mut self, pattern: Pat, node: Node) -> Pat {
+        if node.is_element() {
+            self.after_child(pattern, node)
+        } else if node.is_text() && !node.text().is_none_or(xml::is_blank) {
+            self.deriver.derive(pattern, Symbol::Text)
+        } else {
+            pattern
+        }
+    }
+
+    /// `declared` is the state before any attribute, so that each needs no table of its own.
     pub(super) fn after_attribute(
         &mut self,
+        declared: &State,
         pattern: Pat,
         element: Node,
         attribute: &roxmltree::Attribute,
     ) -> Pat {
         let mut rest = Pat::NOT_ALLOWED;
-        for id in self
-            .state(pattern)
-            .attributes
-            .matching(attribute.namespace().unwrap_or(""), attribute.name())
+        for id in
+            declared.attributes.matching(attribute.namespace().unwrap_or(""), attribute.name())
         {
             let value = &self.grammar()[id].value;
-            if value.datatype.accepts(attribute.value(), Scope::Element(element)) {
-                rest = self.or_after(rest, pattern, Symbol::Attribute(id));
+            let after = self.deriver.derive(pattern, Symbol::Attribute(id));
+            if after != Pat::NOT_ALLOWED
+                && value.datatype.accepts(attribute.value(), Scope::Element(element))
+            {
+                rest = self.deriver.pool.choice(&[rest, after]);
                 if self.typing.keeps(&value.datatype) {
                     self.typing.record(
                         element,

@@ -10,6 +10,8 @@ pub type Excess = (usize, String);
 
 /// The parser's cost for one declaring element is the square of the declarations in scope.
 const NAMESPACE_WORK: usize = 200_000_000;
+/// For any element it is the square of the attributes.
+const ATTRIBUTE_WORK: u64 = 4_000_000_000;
 
 pub fn measure(text: &str) -> Result<(), Excess> {
     let bytes = text.as_bytes();
@@ -37,7 +39,8 @@ pub fn too_deep() -> String {
 
 fn measure_tags(bytes: &[u8]) -> Result<(), Excess> {
     let mut declarations_in_scope = vec![0];
-    let mut namespace_work = 0;
+    let (mut namespace_work, mut attribute_work) = (0, 0);
+    let declaration = memmem::Finder::new("xmlns");
     let mut at = 0;
     let past = |from: usize, end: &[u8]| {
         memmem::find(&bytes[from..], end).map_or(bytes.len(), |n| from + n)
@@ -60,10 +63,21 @@ fn measure_tags(bytes: &[u8]) -> Result<(), Excess> {
                         format!("an element has more than the limit of {limit} attributes"),
                     ));
                 }
+                attribute_work += (attributes * attributes) as u64;
+                if attribute_work > ATTRIBUTE_WORK {
+                    return Err((
+                        start,
+                        "its elements with thousands of attributes are past the limit".into(),
+                    ));
+                }
                 if declarations_in_scope.len() > limits::DEPTH {
                     return Err((start, too_deep()));
                 }
-                let declared = bytes[start..at].windows(5).filter(|word| word == b"xmlns").count();
+                let declared = if attributes == 0 {
+                    0
+                } else {
+                    declaration.find_iter(&bytes[start..at]).count()
+                };
                 let in_scope = declarations_in_scope.last().unwrap_or(&0) + declared;
                 namespace_work += if declared > 0 { in_scope * in_scope } else { 0 };
                 if namespace_work > NAMESPACE_WORK {

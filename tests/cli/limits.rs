@@ -14,7 +14,7 @@ fn messages_past_a_limit_are_unreadable_and_the_others_still_get_results() {
     let laughs: String = (1..10)
         .map(|level| format!("<!ENTITY e{level} '{}'>", format!("&e{};", level - 1).repeat(10)))
         .collect();
-    let attributes: String = (0..2000).map(|number| format!(" a{number}=''")).collect();
+    let attributes: String = (0..20_001).map(|number| format!(" a{number}=''")).collect();
     let folder = Folder::new()
         .with("deep", format!("<listServices {LOST}>{}", "<a>".repeat(100_000)))
         .with(
@@ -123,6 +123,25 @@ fn nested_counts_and_ambiguous_recursion_validate() {
             0
         );
     }
+}
+
+#[test]
+fn thousands_of_attributes_validate_in_any_order() {
+    const COUNT: usize = 3_000;
+    let declared: String =
+        (0..COUNT).map(|n| format!("<attribute name='a{n}' use='required'/>")).collect();
+    let given: String = (0..COUNT).map(|n| format!(" a{}=''", n * 7 % COUNT)).collect();
+    let report = Folder::new()
+        .with(
+            "schema",
+            xsd(&format!("<element name='e'><complexType>{declared}</complexType></element>")),
+        )
+        .with("a.xml", format!("<e{given}/>"))
+        .with("b.xml", format!("<e{given} b=''/>"))
+        .json("validate --schema schema a.xml b.xml");
+    let statuses: Vec<_> =
+        items(&report["messages"]).iter().map(|message| &message["status"]).collect();
+    assert_eq!(statuses, ["valid", "invalid"]);
 }
 
 #[test]
