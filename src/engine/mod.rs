@@ -13,6 +13,7 @@ mod process;
 mod program;
 mod protocol;
 mod quirks;
+mod xsd_1_1;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,6 +25,7 @@ pub use guest::EngineCommand;
 pub use own::{own_verdicts, verdicts_under_xsd_1_1};
 pub use panel::{Jury, Panel, Status};
 pub use quirks::Topic;
+pub use xsd_1_1::Ruling;
 
 use crate::schema::{Language, Schema};
 

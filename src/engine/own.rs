@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Engine, Judge, Verdict};
+use super::{Engine, Judge, Ruling, Verdict};
 use crate::grammar::Validator;
 use crate::schema::Schema;
 use crate::xsd::{self, Objection, Version};
@@ -36,13 +36,9 @@ pub fn own_verdicts(schema: &Schema, documents: &[&str]) -> Vec<Verdict> {
         if !schema.needs_xsd_1_1() {
             return documents.iter().map(|document| validator.judge(document)).collect();
         }
-        // The XSD 1.1 validator has quirks and no engine to check it, so it is believed about
-        // assertions alone. Where it differs from the grammar in another way, there is no verdict.
         judge_objections(schema, documents, |document, objections| {
-            if objections.iter().any(|objection| objection.is_assertion) {
-                return Some(false);
-            }
-            validator.judge(document).filter(|&accepts| accepts == objections.is_empty())
+            let ruling = Ruling::of(&schema.grammar, validator.judge(document)?, objections);
+            ruling.is_firm.then_some(ruling.is_valid)
         })
     };
     documents.par_chunks(BATCH).flat_map_iter(batch).collect()
@@ -56,11 +52,11 @@ pub fn verdicts_under_xsd_1_1(schema: &Schema, documents: &[&str]) -> Vec<Verdic
 fn judge_objections(
     schema: &Schema,
     documents: &[&str],
-    mut verdict: impl FnMut(&str, &[Objection]) -> Verdict,
+    mut verdict: impl FnMut(&str, Vec<Objection>) -> Verdict,
 ) -> Vec<Verdict> {
     match xsd::Compiled::new(&schema.files, Version::V1_1) {
         Ok(compiled) => compiled.with_validator(|objections| {
-            documents.iter().map(|document| verdict(document, &objections(document))).collect()
+            documents.iter().map(|document| verdict(document, objections(document))).collect()
         }),
         Err(_) => vec![None; documents.len()],
     }

@@ -1,12 +1,14 @@
 //! Validation against one schema of the user's, with no other rules.
 
+use super::result::MOST_DIAGNOSTICS;
 use super::{Assessment, Checker, Verdicts, in_message, parse_body};
 use crate::diagnostic::{self, IDENTITY};
+use crate::engine::Ruling;
 use crate::grammar::Validator;
 use crate::input::{Message, Provenance};
 use crate::schema::{Language, Schema};
-use crate::xml::{self, Position, Refusal, XSD_NS};
-use crate::xsd::{Compiled, Version};
+use crate::xml::{self, Node, Position, Refusal, XSD_NS};
+use crate::xsd::{Compiled, Objection, Version};
 
 pub struct SchemaChecker<'s> {
     language: Language,
@@ -21,6 +23,12 @@ impl<'s> SchemaChecker<'s> {
             .then(|| Compiled::new(&schema.files, Version::V1_1).ok())
             .flatten();
         Self { language: schema.language, validator: Validator::new(&schema.grammar), xsd_1_1 }
+    }
+
+    /// Schemas often lie in the folder of their instances.
+    fn is_stray_schema(&self, root: Node) -> bool {
+        matches!(xml::namespace_of(root), XSD_NS | crate::relaxng::RELAX_NG_NS)
+            && !self.validator.grammar().root_names().contains(&&xml::Name::of(root))
     }
 }
 
@@ -42,53 +50,40 @@ impl Checker for SchemaChecker<'_> {
             Err(assessment) => return Some(assessment),
         };
         let root = tree.root_element();
-        // Schemas often lie in the folder of their instances.
-        let is_schema = matches!(xml::namespace_of(root), XSD_NS | crate::relaxng::RELAX_NG_NS);
-        if is_schema
-            && !is_asked_for
-            && !self.validator.grammar().root_names().contains(&&xml::Name::of(root))
-        {
+        if !is_asked_for && self.is_stray_schema(root) {
             return None;
         }
-        let remarks: Vec<_> = match (&self.xsd_1_1, self.validator.accepts(root)) {
-            (Some(compiled), _) => {
-                let at = |line: Option<usize>| {
-                    line.map_or(root.range().start, |line| {
-                        Position { line, column: 1 }.offset_in(message.body())
-                    })
-                };
-                let errors = compiled.with_validator(|errors| errors(message.body()));
-                errors
-                    .into_iter()
-                    .map(|error| {
-                        IDENTITY.at(
-                            at(error.line)..at(error.line),
-                            error.message,
-                            "see the XSD 1.1 schema",
-                        )
-                    })
-                    .collect()
-            }
-            (None, Ok(true)) => Vec::new(),
-            (None, Ok(false)) => {
-                self.validator.diagnose(root).iter().map(diagnostic::of_fault).collect()
-            }
-            (None, Err(too_complex)) => {
-                return Some(Assessment::refusing(
-                    Refusal::Unreadable,
-                    0,
-                    too_complex.to_string(),
-                    "",
-                ));
+        let accepts = match self.validator.accepts(root) {
+            Ok(accepts) => accepts,
+            Err(why) => {
+                return Some(Assessment::refusing(Refusal::Unreadable, 0, why.to_string(), ""));
             }
         };
-        let verdict = |language| (language == self.language).then_some(remarks.is_empty());
+        let objections = self
+            .xsd_1_1
+            .as_ref()
+            .map(|compiled| compiled.with_validator(|objections| objections(message.body())));
+        let ruling = Ruling::of(self.validator.grammar(), accepts, objections.unwrap_or_default());
+        let faults = if ruling.heeds_grammar && !accepts {
+            self.validator.diagnose(root)
+        } else {
+            Vec::new()
+        };
+        let of_objection = |Objection { line, message: words, .. }| {
+            let start = |line| Position { line, column: 1 }.offset_in(message.body());
+            let at = line.map_or(root.range().start, start);
+            IDENTITY.at(at..at, words, "see the XSD 1.1 schema")
+        };
+        let objections = ruling.objections.into_iter().take(MOST_DIAGNOSTICS).map(of_objection);
+        let remarks = faults.iter().map(diagnostic::of_fault).chain(objections).collect();
         Some(Assessment {
-            schemas: Some(Verdicts {
-                rng: verdict(Language::RelaxNg),
-                xsd: verdict(Language::Xsd),
-            }),
+            schemas: Some(verdicts(self.language, ruling.is_valid)),
             remarks: in_message(remarks, message).collect(),
         })
     }
+}
+
+fn verdicts(language: Language, is_valid: bool) -> Verdicts {
+    let verdict = |own| (own == language).then_some(is_valid);
+    Verdicts { rng: verdict(Language::RelaxNg), xsd: verdict(Language::Xsd) }
 }

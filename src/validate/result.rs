@@ -9,7 +9,7 @@ use crate::input;
 use crate::xml::{Position, Refusal};
 
 /// More diagnostics than this on one message help nobody.
-const MOST_DIAGNOSTICS: usize = 200;
+pub const MOST_DIAGNOSTICS: usize = 200;
 
 /// What became of a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

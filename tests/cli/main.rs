@@ -20,6 +20,7 @@ mod reports;
 mod rules;
 mod validate;
 mod wire;
+mod xsd_1_1;
 
 use std::path::Path;
 
