@@ -5,14 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::source::SchemaFile;
 use crate::xml::{self, Node, XSD_NS};
 
 /// Xerces takes a second or two for this many.
 const MOST_WRITTEN_OUT: u64 = 2_500;
 
-pub fn check_for_xerces(files: &[SchemaFile]) -> Result<(), String> {
-    let trees: Vec<_> = files.iter().filter_map(|file| xml::parse(&file.text).ok()).collect();
+pub fn check_for_xerces<'t>(files: impl IntoIterator<Item = &'t str>) -> Result<(), String> {
+    let trees: Vec<_> = files.into_iter().filter_map(|text| xml::parse(text).ok()).collect();
     let all = |tag| {
         let nodes = trees.iter().flat_map(|tree| tree.descendants());
         nodes.filter(move |node| node.has_tag_name((XSD_NS, tag)))
@@ -104,5 +103,25 @@ impl<'a> Models<'a> {
             self.measured.insert(name, measure);
         }
         self.measured.get(name).copied().unwrap_or_default()
+    }
+}
+
+#[test]
+fn hangs_are_foreseen_and_counts_that_xerces_copes_with_are_not() {
+    let pair = "<element name='a'/><element name='b'/>";
+    let many = "<element name='c' maxOccurs='99999'/>";
+    for (model, hangs) in [
+        (format!("<sequence maxOccurs='99999'>{pair}</sequence>"), true),
+        (format!("<sequence maxOccurs='unbounded'>{many}{pair}</sequence>"), true),
+        ("<group ref='pair' maxOccurs='99999'/>".into(), true),
+        (format!("<sequence maxOccurs='300'>{pair}</sequence>"), false),
+        (format!("<sequence>{many}<choice minOccurs='0'>{pair}</choice></sequence>"), false),
+        ("<sequence maxOccurs='99999'><element name='c'/></sequence>".into(), false),
+    ] {
+        let text = format!(
+            "<schema xmlns='{XSD_NS}'><group name='pair'><sequence>{pair}</sequence></group>\
+             <complexType name='t'>{model}</complexType></schema>"
+        );
+        assert_eq!(check_for_xerces([text.as_str()]).is_err(), hangs, "{model}");
     }
 }

@@ -122,7 +122,7 @@ impl Engine for JavaEngine {
 
     fn load(&self, schema: &Arc<Schema>) -> Result<Box<dyn Judge>, String> {
         if self.name == EngineName::Xerces {
-            counts::check_for_xerces(&schema.files)?;
+            counts::check_for_xerces(schema.files.iter().map(|file| &*file.text))?;
         }
         self.served.as_ref()?.load(schema)
     }

@@ -52,47 +52,22 @@ fn newest_jdk() -> Option<PathBuf> {
 
 #[test]
 fn the_limits_of_the_newest_jdk_are_no_verdicts() {
-    // JDK 24 allows a depth of 100, and 200 attributes.
-    let deep: String = (0..110).map(|n| format!("<complexType name='t{n}'><sequence><element name='e' type='t{}'/></sequence></complexType>", n + 1)).collect();
-    let required: String =
-        (0..210).map(|n| format!("<attribute name='a{n}' use='required' fixed=''/>")).collect();
-    let with = |more| {
-        xsd(&format!(
-            "<element name='e' type='t0'/>{deep}<complexType name='t110'>{required}{more}</complexType>"
-        ))
-    };
-    let folder =
-        Folder::new().with("a.xsd", with("<attribute name='more'/>")).with("b.xsd", with(""));
-    let mut command =
-        folder.command("compare a.xsd b.xsd --engines xerces --ignore-xsi --format json");
-    let path = std::env::var_os("PATH").unwrap();
-    command.env(
-        "PATH",
-        std::env::join_paths(newest_jdk().into_iter().chain(std::env::split_paths(&path))).unwrap(),
-    );
-    let report = Ran::of(&mut command).json();
-    assert_eq!(findings(&report, "schema-difference").len(), 1, "{report:#}");
-    assert_upheld(&report);
-    assert!(findings(&report, "engine-quirk").is_empty());
-}
-
-#[test]
-fn xerces_is_spared_the_counts_that_it_would_hang_on() {
-    let pair = "<element name='a' type='xs:boolean'/><element name='b' type='xs:boolean'/>";
-    let many = "<element name='c' type='xs:boolean' maxOccurs='99999'/>";
-    let with = |model: &str| {
-        xsd(&format!("<element name='r'><complexType>{model}</complexType></element>"))
-    };
+    // JDK 24 allows a depth of 100, 200 attributes, and 2,500 uses of entities.
+    let attributes: String = (0..250).map(|n| format!(" a{n}=''")).collect();
+    let documents = [
+        ("<e>".repeat(150) + &"</e>".repeat(150), "valid"),
+        (format!("<e{attributes}/>"), "valid"),
+        (format!("<!DOCTYPE e [<!ENTITY x 'x'>]><e>{}</e>", "&x;".repeat(3_000)), "valid"),
+        ("<other/>".into(), "invalid"),
+    ];
     let folder = Folder::new()
-        .with("hangs.xsd", with(&format!("<sequence maxOccurs='99999'>{pair}</sequence>")))
-        .with(
-            "copes.xsd",
-            with(&format!("<sequence>{many}<choice minOccurs='0'>{pair}</choice></sequence>")),
-        );
-    let report = folder.json("compare hangs.xsd copes.xsd --engines xerces --ignore-xsi");
-    let problems = items(&report["engines"][1]["problems"]);
-    assert!(
-        problems.len() == 1 && problems[0].to_string().contains("hangs.xsd: Xerces would hang"),
-        "{problems:?}"
-    );
+        .with("a.xsd", xsd("<element name='e'/>"))
+        .with("Host.java", project_file("src/engine/Host.java"));
+    let mut requests = format!("load 0 xsd {}/a.xsd\n", folder.path().display());
+    requests.extend(documents.iter().map(|(text, _)| format!("judge 1 0 {}\n{text}", text.len())));
+    let mut host = Command::new(newest_jdk().unwrap_or_default().join("java"));
+    host.arg(folder.path().join("Host.java"));
+    let ran = Ran::of(host.write_stdin(requests));
+    let verdicts = ran.stdout.lines().skip_while(|line| *line != "loaded 0").skip(1);
+    assert!(verdicts.eq(documents.map(|(_, verdict)| format!("{verdict} 1"))), "{}", ran.stdout);
 }
