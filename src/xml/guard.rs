@@ -13,7 +13,14 @@ const NAMESPACE_WORK: usize = 200_000_000;
 /// For any element it is the square of the attributes.
 const ATTRIBUTE_WORK: u64 = 4_000_000_000;
 
-pub fn measure(text: &str) -> Result<(), Excess> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Nesting {
+    Unknown,
+    /// The caller has seen that it is within the limit.
+    Measured,
+}
+
+pub fn measure(text: &str, nesting: Nesting) -> Result<(), Excess> {
     let bytes = text.as_bytes();
     if bytes.len() > limits::MESSAGE_BYTES {
         return Err((0, limits::too_large(limits::MESSAGE_BYTES)));
@@ -23,10 +30,15 @@ pub fn measure(text: &str) -> Result<(), Excess> {
     if tags.max(attributes) > limits::NODES {
         return Err((0, too_many_nodes()));
     }
-    if tags > limits::DEPTH || attributes > limits::ATTRIBUTES {
+    let may_declare_too_much = || {
+        (memmem::find_iter(bytes, "xmlns").count() as u64).saturating_pow(3) > NAMESPACE_WORK as u64
+    };
+    if attributes > limits::ATTRIBUTES
+        || (tags > limits::DEPTH && (nesting == Nesting::Unknown || may_declare_too_much()))
+    {
         measure_tags(bytes)?;
     }
-    if memchr(b'&', bytes).is_some() { measure_entities(text) } else { Ok(()) }
+    measure_entities(text, text, &mut 0)
 }
 
 pub fn too_many_nodes() -> String {
@@ -105,9 +117,13 @@ fn end_of_tag(bytes: &[u8], mut at: usize) -> (usize, usize) {
     (bytes.len(), attributes)
 }
 
-fn measure_entities(text: &str) -> Result<(), Excess> {
+/// Adds to `total` what the references in `text` expand to, by the declarations in `prolog`.
+pub fn measure_entities(prolog: &str, text: &str, total: &mut usize) -> Result<(), Excess> {
+    let first =
+        memchr(b'&', text.as_bytes()).and_then(|_| memmem::find(prolog.as_bytes(), b"<!ENTITY"));
+    let Some(at) = first else { return Ok(()) };
     let mut values: FxHashMap<&str, &str> = FxHashMap::default();
-    for declaration in text.split("<!ENTITY").skip(1) {
+    for declaration in prolog[at..].split("<!ENTITY").skip(1) {
         if let Some((head, rest)) = declaration.split_once(['"', '\''])
             && let Some(name) = super::tokens(head).find(|&word| word != "%")
         {
@@ -118,10 +134,9 @@ fn measure_entities(text: &str) -> Result<(), Excess> {
             *known = std::cmp::max_by_key(*known, value, |value| value.len());
         }
     }
-    if values.is_empty() || expand(text, &values, &mut 0, 0) {
+    if values.is_empty() || expand(text, &values, total, 0) {
         return Ok(());
     }
-    let at = text.find("<!ENTITY").unwrap_or(0);
     Err((
         at,
         format!(

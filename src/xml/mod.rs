@@ -4,6 +4,7 @@ mod decode;
 mod guard;
 mod name;
 mod parse;
+mod stream;
 mod tree;
 mod write;
 
@@ -12,6 +13,7 @@ pub use name::{Name, XML_NS, XSD_NS, XSI_NS};
 pub use parse::{
     Node, Position, Refusal, attribute, child_elements, in_scope, namespace_of, parse, text_of,
 };
+pub use stream::{Halt, Part, Passage, begins_with_markup, in_parts};
 pub use tree::{Content, Element, Literal};
 
 /// Whether `c` is one of XML's four white-space characters.

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use roxmltree::{Document, Error, ParsingOptions};
 
-use super::{XML_NS, guard};
+use super::XML_NS;
+use super::guard::{self, Nesting};
 use crate::limits;
 
 pub type Node<'a> = roxmltree::Node<'a, 'a>;
@@ -17,6 +18,8 @@ pub struct Position {
 }
 
 impl Position {
+    pub const START: Self = Self { line: 1, column: 1 };
+
     pub fn of(text: &str, offset: usize) -> Self {
         let before = &text.as_bytes()[..offset.min(text.len())];
         let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
@@ -24,6 +27,13 @@ impl Position {
             line: memchr::memchr_iter(b'\n', before).count() + 1,
             column: before[line_start..].iter().filter(|&&byte| byte & 0xC0 != 0x80).count() + 1,
         }
+    }
+
+    /// Where `text` ends, if it begins here.
+    pub fn after(self, text: &str) -> Self {
+        let step = Self::of(text, text.len());
+        let column = if step.line == 1 { self.column + step.column - 1 } else { step.column };
+        Self { line: self.line + step.line - 1, column }
     }
 
     pub fn offset_in(self, text: &str) -> usize {
@@ -52,13 +62,18 @@ pub struct ParseError {
 }
 
 impl ParseError {
-    fn new(refusal: Refusal, offset: usize, message: String) -> Self {
+    pub(super) fn new(refusal: Refusal, offset: usize, message: String) -> Self {
         Self { refusal, offset, message, help: None }
     }
 }
 
 pub fn parse(text: &str) -> Result<Document<'_>, ParseError> {
-    guard::measure(text).map_err(|(at, why)| ParseError::new(Refusal::Unreadable, at, why))?;
+    parse_with(text, Nesting::Unknown)
+}
+
+pub(super) fn parse_with(text: &str, nesting: Nesting) -> Result<Document<'_>, ParseError> {
+    guard::measure(text, nesting)
+        .map_err(|(at, why)| ParseError::new(Refusal::Unreadable, at, why))?;
     let options = ParsingOptions {
         allow_dtd: true,
         nodes_limit: limits::NODES as u32,
