@@ -25,12 +25,14 @@ enum Move {
 type Point = (usize, Pat);
 
 impl<'a> Diagnosis<'_, '_, 'a> {
-    pub(super) fn children(&mut self, pattern: Pat, parent: Node<'a>) {
+    /// Returns what is left of `pattern` after the repaired children.
+    pub(super) fn children(&mut self, pattern: Pat, parent: Node<'a>) -> Pat {
         let grammar = self.validator.grammar();
         let is_content = |node: &Node| {
             node.is_element() || (node.is_text() && !node.text().is_none_or(xml::is_blank))
         };
-        let children: Vec<Node> = parent.children().filter(is_content).collect();
+        let children: Vec<Node> =
+            parent.children().filter(|node| is_content(node) && !self.is_resumed(*node)).collect();
         let declared = self.validator.deriver.pool.elements(pattern);
         let known: Vec<&Name> =
             declared.iter().flat_map(|&id| grammar[id].names.listed()).collect();
@@ -44,7 +46,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             Some(aliased.filter(|aliased| known.contains(&aliased)).unwrap_or(name))
         };
         let names: Vec<Option<Name>> = children.iter().map(read_as).collect();
-        let moves = self.cheapest_repairs(pattern, &names, &known);
+        let moves = self.cheapest_repairs(pattern, parent, &names, &known);
 
         let mut inserted: Vec<(usize, ElementId)> = moves
             .iter()
@@ -80,9 +82,9 @@ impl<'a> Diagnosis<'_, '_, 'a> {
                         .iter()
                         .position(|(_, id)| own.contains(id))
                         .map(|index| inserted.remove(index).0);
-                    let problem = match home
-                        .or_else(|| self.place_for(name, &moves).filter(|_| !own.is_empty()))
-                    {
+                    let problem = match home.or_else(|| {
+                        self.place_for(name, parent, &moves).filter(|_| !own.is_empty())
+                    }) {
                         Some(home) => misplaced(at, home, &kept),
                         None => (!own.is_empty() && kept.iter().any(|(_, other)| *other == name))
                             .then_some(Problem::RepeatedElement),
@@ -102,6 +104,13 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             let one_of = self.alternatives_to(id, at, &moves);
             self.report(parent, None, Problem::MissingElement { one_of, before });
         }
+        moves.last().map_or(pattern, |((_, state), step)| self.replay(*state, step))
+    }
+
+    /// Whether the children of `parent` that are in sight may end in `state`.
+    fn can_end(&self, parent: Node, state: Pat) -> bool {
+        self.validator.deriver.pool.is_nullable(state)
+            || (state != Pat::NOT_ALLOWED && self.is_unfinished(parent))
     }
 
     fn candidates(&mut self, state: Pat, name: &Name) -> Vec<ElementId> {
@@ -123,7 +132,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             .collect()
     }
 
-    fn expected(&self, state: Pat) -> Vec<NameClass> {
+    pub(super) fn expected(&self, state: Pat) -> Vec<NameClass> {
         distinct(
             self.first_elements(state).into_iter().map(|id| &self.validator.grammar()[id].names),
         )
@@ -148,7 +157,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
     }
 
     /// The position at which `name` would have fitted among the children that were kept.
-    fn place_for(&mut self, name: &Name, moves: &[(Point, Move)]) -> Option<usize> {
+    fn place_for(&mut self, name: &Name, parent: Node, moves: &[(Point, Move)]) -> Option<usize> {
         const MOST_MOVES: usize = 300;
         let ((last, _), _) = moves.last().filter(|_| moves.len() <= MOST_MOVES)?;
         let end = moves.iter().fold(moves[0].0.1, |state, (_, step)| self.replay(state, step));
@@ -157,7 +166,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             let with_it = self.after(state, name);
             let end =
                 moves[index..].iter().fold(with_it, |state, (_, step)| self.replay(state, step));
-            self.validator.deriver.pool.is_nullable(end).then_some(at)
+            self.can_end(parent, end).then_some(at)
         })
     }
 
@@ -174,6 +183,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
     fn cheapest_repairs(
         &mut self,
         pattern: Pat,
+        parent: Node,
         names: &[Option<Name>],
         known: &[&Name],
     ) -> Vec<(Point, Move)> {
@@ -185,7 +195,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             if !seen.insert((at, state)) {
                 continue;
             }
-            let is_done = at == names.len() && self.validator.deriver.pool.is_nullable(state);
+            let is_done = at == names.len() && self.can_end(parent, state);
             if is_done || at > furthest.0 {
                 furthest = (at, entry);
             }

@@ -39,6 +39,32 @@ impl<'g> Deriver<'g> {
         self.growth() > self.most_growth
     }
 
+    /// `pattern` of `old`, which has the same grammar, as a pattern of this deriver.
+    pub(super) fn adopt(
+        &mut self,
+        old: &Self,
+        pattern: Pat,
+        done: &mut FxHashMap<Pat, Pat>,
+    ) -> Pat {
+        if self.grammar.pool.starting_at(pattern.index()).next().is_some() {
+            return pattern;
+        }
+        if let Some(&known) = done.get(&pattern) {
+            return known;
+        }
+        let shape = old.pool.shape(pattern);
+        let parts: Vec<Pat> =
+            shape.parts().iter().map(|&part| self.adopt(old, part, done)).collect();
+        let adopted = match *shape {
+            Shape::Group(..) => self.pool.group(&parts),
+            Shape::Interleave(..) => self.pool.interleave(&parts),
+            Shape::Repeat(_, min, max) => self.pool.repeat(parts[0], min, max),
+            _ => self.pool.choice(&parts),
+        };
+        done.insert(pattern, adopted);
+        adopted
+    }
+
     pub fn derive(&mut self, pattern: Pat, symbol: Symbol) -> Pat {
         let is_attribute = matches!(symbol, Symbol::Attribute(_));
         match *self.pool.shape(pattern) {

@@ -1,11 +1,13 @@
 //! Lists the independent faults of an invalid document, recovering after each.
 
+use std::sync::Arc;
+
 use super::constraint::Breach;
 use super::validate::attributes_in_order;
 use super::{AttributeId, ElementId, NameClass, Pat, Symbol, Validator};
 use crate::datatype::Type;
 use crate::words;
-use crate::xml::{self, Name, Node};
+use crate::xml::{self, Name, Node, Part};
 
 /// A document with more faults than this gets only the first ones.
 pub(super) const MOST_FAULTS: usize = 200;
@@ -57,11 +59,24 @@ pub enum Problem {
     Constraint(Breach, Name),
 }
 
+/// A wrong namespace that has been reported, and the one that is read in its place.
+pub(super) type Alias = Option<(Arc<str>, Arc<str>)>;
+
+/// How to go on with an element in the next part of a large document.
+#[derive(Clone)]
+pub(super) struct Sequel {
+    pub rest: Pat,
+    pub alias: Alias,
+}
+
 pub(super) struct Diagnosis<'v, 'g, 'a> {
     pub validator: &'v mut Validator<'g>,
     pub faults: Vec<Fault<'a>>,
-    /// A wrong namespace that has been reported, and the one that is read in its place.
-    pub alias: Option<(&'a str, std::sync::Arc<str>)>,
+    pub alias: Alias,
+    /// The part of a large document that the nodes are in.
+    part: Option<&'a Part>,
+    /// The unfinished elements of that part whose content could be followed.
+    pub sequels: Vec<(Node<'a>, Sequel)>,
 }
 
 impl Validator<'_> {
@@ -71,7 +86,30 @@ impl Validator<'_> {
         if self.matches(root) == Ok(true) {
             return self.typing.faults(grammar, root).into_iter().take(MOST_FAULTS).collect();
         }
-        let mut diagnosis = Diagnosis { validator: self, faults: Vec::new(), alias: None };
+        let mut diagnosis = Diagnosis::new(self, None);
+        diagnosis.root(root);
+        if diagnosis.faults.is_empty() {
+            diagnosis.wrong_root(root);
+        }
+        diagnosis.faults
+    }
+}
+
+impl<'v, 'g, 'a> Diagnosis<'v, 'g, 'a> {
+    pub fn new(validator: &'v mut Validator<'g>, part: Option<&'a Part>) -> Self {
+        Self { validator, faults: Vec::new(), alias: None, part, sequels: Vec::new() }
+    }
+
+    pub fn is_unfinished(&self, element: Node) -> bool {
+        self.part.is_some_and(|part| part.is_unfinished(element))
+    }
+
+    pub fn is_resumed(&self, node: Node) -> bool {
+        self.part.is_some_and(|part| part.is_resumed(node))
+    }
+
+    pub fn root(&mut self, root: Node<'a>) {
+        let grammar = self.validator.grammar();
         let roots = grammar.pool.elements(grammar.start);
         let name = Name::of(root);
         // XSD lets xsi:type stand in for a declaration; without it that is no way to read the root.
@@ -88,15 +126,18 @@ impl Validator<'_> {
             })
             .collect();
         if !fitting.is_empty() {
-            diagnosis.best_of(&fitting, root);
+            self.best_of(&fitting, root);
         } else if let Some(meant) = intended(&name, grammar.root_names()) {
-            diagnosis.misnamed(root, &meant, &roots);
+            self.misnamed(root, &meant, &roots);
+        } else {
+            self.wrong_root(root);
         }
-        if diagnosis.faults.is_empty() {
-            let expected = grammar.root_names().into_iter().cloned().map(NameClass::Name).collect();
-            diagnosis.report(root, None, Problem::UnexpectedElement { expected });
-        }
-        diagnosis.faults
+    }
+
+    fn wrong_root(&mut self, root: Node<'a>) {
+        let names = self.validator.grammar().root_names();
+        let expected = names.into_iter().cloned().map(NameClass::Name).collect();
+        self.report(root, None, Problem::UnexpectedElement { expected });
     }
 }
 
@@ -123,7 +164,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
         self.report(element, None, Problem::Misnamed(meant.clone()));
         let outer = self.alias.clone();
         if xml::namespace_of(element) != &*meant.ns {
-            self.alias = Some((xml::namespace_of(element), meant.ns.clone()));
+            self.alias = Some((xml::namespace_of(element).into(), meant.ns.clone()));
         }
         let grammar = self.validator.grammar();
         let declarations: Vec<ElementId> =
@@ -134,8 +175,9 @@ impl<'a> Diagnosis<'_, '_, 'a> {
 
     /// Reports the faults under the declaration whose attributes `element` fits best.
     pub fn best_of(&mut self, declarations: &[ElementId], element: Node<'a>) {
+        let is_whole = !self.is_unfinished(element);
         if self.faults.len() >= MOST_FAULTS
-            || declarations.iter().any(|&id| self.validator.fits(id, element))
+            || (is_whole && declarations.iter().any(|&id| self.validator.fits(id, element)))
         {
             return;
         }
@@ -257,8 +299,10 @@ impl<'a> Diagnosis<'_, '_, 'a> {
         if enough.is_empty() { others } else { enough }
     }
 
-    fn content(&mut self, pattern: Pat, element: Node<'a>) {
-        let has_children = element.first_element_child().is_some();
+    pub fn content(&mut self, pattern: Pat, element: Node<'a>) {
+        let is_unfinished = self.is_unfinished(element);
+        let has_children =
+            is_unfinished || self.is_resumed(element) || element.first_element_child().is_some();
         if pattern == Pat::NOT_ALLOWED
             || (!has_children && self.validator.takes_text(pattern, element))
         {
@@ -270,12 +314,18 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             let expected = self.validator.deriver.text_type(pattern);
             return self.report(element, None, Problem::BadValue { expected });
         }
-        if is_typed && symbols.iter().all(|symbol| symbol.element().is_none()) {
-            return xml::child_elements(element).for_each(|child| {
-                self.report(child, None, Problem::UnexpectedElement { expected: Vec::new() })
-            });
-        }
-        self.children(pattern, element);
+        let rest = if is_typed && symbols.iter().all(|symbol| symbol.element().is_none()) {
+            for child in xml::child_elements(element) {
+                if !self.is_resumed(child) {
+                    self.report(child, None, Problem::UnexpectedElement { expected: Vec::new() });
+                }
+            }
+            pattern
+        } else {
+            self.children(pattern, element)
+        };
+        self.sequels
+            .extend(is_unfinished.then(|| (element, Sequel { rest, alias: self.alias.clone() })));
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::constraint::{Assessment, IdRules, Place};
 use super::{AttributeId, Deriver, ElementId, Fault, Grammar, Pat, Pool, Problem, Shape, Sizes};
 use crate::datatype::{Role, Scope, Type};
-use crate::xml::{self, Node};
+use crate::xml::{self, Name, Node};
 
 /// What validation learnt of one document, by node number.
 pub struct Typing {
@@ -65,10 +65,14 @@ impl Typing {
         self.has_constraints || datatype.has_role()
     }
 
+    pub(super) fn declare(&mut self, element: Node, id: ElementId) {
+        self.declarations.insert(element.id().get(), id);
+    }
+
     /// Notes an element's declaration, and the defaults of the attributes that are `left`.
     pub(super) fn enter(&mut self, element: Node, id: ElementId, deriver: &Deriver, left: Pat) {
         if self.has_constraints && deriver.grammar[id].assessment != Assessment::Skipped {
-            self.declarations.insert(element.id().get(), id);
+            self.declare(element, id);
         }
         if !self.has_defaults_to_keep {
             return;
@@ -149,24 +153,47 @@ impl Typing {
             return Vec::new();
         }
         let identifiers = self.identifiers(root);
+        let with_role = |role| identifiers.iter().filter(move |found| found.role == role);
         let mut ids = FxHashSet::default();
-        let mut faults = Vec::new();
-        let mut report = |at: &Identifier, problem: fn(String) -> Problem| {
-            let attribute =
-                if let Place::Attribute(name) = at.place { Some(name.clone()) } else { None };
-            let element = root.document().get_node(at.element.id());
-            faults.extend(element.map(|node| Fault {
-                node,
-                attribute,
-                problem: problem(at.name.into()),
-            }));
-        };
-        for id in
-            identifiers.iter().filter(|found| found.role == Role::Id && !ids.insert(found.name))
-        {
-            report(id, Problem::RepeatedId);
+        let repeated = with_role(Role::Id).filter(|id| !ids.insert(id.name));
+        let mut faults: Vec<_> =
+            repeated.filter_map(|id| id.fault(root, Problem::RepeatedId)).collect();
+        faults.extend(Identifier::local_faults(&identifiers, grammar, root));
+        let unknown = with_role(Role::IdRef).filter(|found| !ids.contains(found.name));
+        faults.extend(unknown.filter_map(|found| found.fault(root, Problem::UnknownId)));
+        if self.has_constraints {
+            faults.extend(self.violations(grammar, root).into_iter().map(|own| own.into_fault()));
         }
-        let id_attributes: Vec<&Identifier> = identifiers
+        faults
+    }
+}
+
+impl Identifier<'_> {
+    pub(super) fn attribute(&self) -> Option<&Name> {
+        if let Place::Attribute(name) = self.place { Some(name) } else { None }
+    }
+
+    pub(super) fn fault<'a>(
+        &self,
+        root: Node<'a>,
+        problem: fn(String) -> Problem,
+    ) -> Option<Fault<'a>> {
+        let node = root.document().get_node(self.element.id())?;
+        Some(Fault {
+            node,
+            attribute: self.attribute().cloned(),
+            problem: problem(self.name.into()),
+        })
+    }
+
+    /// The faults that show without a look at other elements.
+    pub(super) fn local_faults<'a>(
+        all: &[Self],
+        grammar: &Grammar,
+        root: Node<'a>,
+    ) -> Vec<Fault<'a>> {
+        let mut faults = Vec::new();
+        let id_attributes: Vec<&Identifier> = all
             .iter()
             .filter(|found| found.role == Role::Id && *found.place != Place::Content)
             .collect();
@@ -176,25 +203,12 @@ impl Typing {
                 .iter()
                 .filter(|found| found.place != first)
                 .filter(|_| grammar.id_rules == IdRules::Xsd);
-            further.for_each(|extra| report(extra, Problem::SecondId));
+            faults.extend(further.filter_map(|extra| extra.fault(root, Problem::SecondId)));
         }
         let entities = unparsed_entities(root);
-        for found in &identifiers {
-            match found.role {
-                Role::IdRef if !ids.contains(found.name) => report(found, Problem::UnknownId),
-                Role::Entity if !entities.contains(found.name) => {
-                    report(found, Problem::UnknownEntity)
-                }
-                _ => {}
-            }
-        }
-        if self.has_constraints {
-            faults.extend(self.violations(grammar, root).into_iter().map(|violation| Fault {
-                node: violation.target,
-                attribute: None,
-                problem: Problem::Constraint(violation.breach, violation.constraint.name.clone()),
-            }));
-        }
+        let unknown =
+            all.iter().filter(|found| found.role == Role::Entity && !entities.contains(found.name));
+        faults.extend(unknown.filter_map(|found| found.fault(root, Problem::UnknownEntity)));
         faults
     }
 }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Grammar;
 use super::constraint::{Assessment, Breach, Constraint, ConstraintKind, Path, Place};
 use super::identity::Typing;
+use super::{Fault, Grammar, Problem};
 use crate::datatype::{Reading, Scope, Type, Value};
 use crate::xml::{self, Name, Node};
 
@@ -27,6 +27,17 @@ pub struct Cell<'t, 'a> {
 }
 
 pub type Row = Vec<Option<(Reading, Value)>>;
+/// The keys that are visible at an element, by constraint.
+pub type Tables<'g> = FxHashMap<&'g Name, FxHashSet<Row>>;
+/// The places that a field finds, with the simple value at each if it has one.
+type Found<'t, 'a> = BTreeMap<(u32, &'t Place), (Node<'a>, Option<Cell<'t, 'a>>)>;
+
+impl<'a> Violation<'_, 'a> {
+    pub fn into_fault(self) -> Fault<'a> {
+        let problem = Problem::Constraint(self.breach, self.constraint.name.clone());
+        Fault { node: self.target, attribute: None, problem }
+    }
+}
 
 impl Cell<'_, '_> {
     pub fn value(&self) -> Option<(Reading, Value)> {
@@ -46,13 +57,13 @@ impl Typing {
     }
 
     /// Checks the constraints at and below `scope`, and returns the keys that are visible there.
-    fn check<'g, 'a>(
+    pub(super) fn check<'g, 'a>(
         &self,
         grammar: &'g Grammar,
         scope: Node<'a>,
         violations: &mut Vec<Violation<'g, 'a>>,
-    ) -> FxHashMap<&'g Name, FxHashSet<Row>> {
-        let mut tables: FxHashMap<&Name, FxHashSet<Row>> = FxHashMap::default();
+    ) -> Tables<'g> {
+        let mut tables = Tables::default();
         for child in xml::child_elements(scope) {
             for (name, rows) in self.check(grammar, child, violations) {
                 tables.entry(name).or_default().extend(rows);
@@ -133,7 +144,11 @@ impl Typing {
         field: &[Path],
         target: Node<'a>,
     ) -> Result<Option<Cell<'_, 'a>>, Breach> {
-        let mut found: BTreeMap<(u32, &Place), (Node, Option<Cell>)> = BTreeMap::new();
+        self.sole(grammar, kind, self.found(field, target))
+    }
+
+    pub(super) fn found<'a>(&self, field: &[Path], target: Node<'a>) -> Found<'_, 'a> {
+        let mut found = Found::new();
         for path in field {
             for element in self.reached(target, path) {
                 let number = element.id().get();
@@ -148,6 +163,15 @@ impl Typing {
                 }
             }
         }
+        found
+    }
+
+    pub(super) fn sole<'t, 'a>(
+        &self,
+        grammar: &Grammar,
+        kind: &ConstraintKind,
+        mut found: Found<'t, 'a>,
+    ) -> Result<Option<Cell<'t, 'a>>, Breach> {
         if found.len() > 1 {
             return Err(Breach::SeveralValues);
         }

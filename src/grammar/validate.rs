@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::constraint::Place;
 use super::identity::Typing;
-use super::{AttributeId, DataId, Deriver, ElementId, Grammar, NameClass, Pat, Symbol};
+use super::{AttributeId, DataId, Deriver, ElementId, Grammar, NameClass, Pat, Shape, Symbol};
 use crate::datatype::{Scope, Type};
 use crate::limits;
 use crate::xml::{self, Node};
@@ -108,6 +108,10 @@ impl<'g> Validator<'g> {
         if let Some(Some(state)) = self.states.get(pattern.index()) {
             return state.clone();
         }
+        let uncounted = self.without_counts(pattern);
+        if uncounted != pattern {
+            return self.state(uncounted);
+        }
         let (grammar, pool) = (self.grammar(), &self.deriver.pool);
         let first =
             if pool.has_attributes(pattern) { Vec::new() } else { pool.first_symbols(pattern) };
@@ -123,12 +127,27 @@ impl<'g> Validator<'g> {
             ),
             data: first.iter().filter_map(|symbol| symbol.data()).collect(),
         });
-        // A long count passes through each of its states once, so those are not worth keeping.
+        // Nested counts pass through each of their states once, so those are not worth keeping.
         if pattern.index() < grammar.pool.weight() + 100_000 {
             self.states.resize(self.states.len().max(pattern.index() + 1), None);
             self.states[pattern.index()] = Some(state.clone());
         }
         state
+    }
+
+    /// A pattern that can take the same things next, and is the same at each step of a long count.
+    fn without_counts(&mut self, pattern: Pat) -> Pat {
+        const LONG: u64 = 100;
+        match *self.deriver.pool.shape(pattern) {
+            Shape::Repeat(body, min, max) if max.unwrap_or(min) > LONG => {
+                self.deriver.pool.repeat(body, min.min(1), None)
+            }
+            Shape::Group(first, rest) if self.deriver.pool.has_counts(first) => {
+                let first = self.without_counts(first);
+                self.deriver.pool.group(&[first, rest])
+            }
+            _ => pattern,
+        }
     }
 
     fn or_after(&mut self, so_far: Pat, pattern: Pat, symbol: Symbol) -> Pat {
