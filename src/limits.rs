@@ -14,6 +14,10 @@ pub const HTTP_HEAD_BYTES: usize = 64 << 10;
 pub const OTHER_BODY_BYTES: usize = MIB;
 /// Bytes that the connections of a capture may hold together.
 pub const CONNECTION_BYTES: usize = 64 * MIB;
+/// Bytes in one part of a document that is validated as a stream.
+pub const STREAM_PART_BYTES: usize = 64 << 10;
+/// Bytes from which a document is validated as a stream.
+pub const STREAM_FROM_BYTES: usize = 2 * MIB;
 /// Bytes in a JSON body.
 pub const JSON_BYTES: usize = 8 * MIB;
 /// Bytes in a schema file, a draft or a baseline.

@@ -1,7 +1,9 @@
 //! Validation against one schema of the user's, with no other rules.
 
+use std::io::Read;
+
 use super::result::MOST_DIAGNOSTICS;
-use super::{Assessment, Checker, Verdicts, in_message, parse_body};
+use super::{Assessment, Checker, Verdicts, in_message, large, parse_body};
 use crate::diagnostic::{self, IDENTITY};
 use crate::engine::Ruling;
 use crate::grammar::Validator;
@@ -79,6 +81,26 @@ impl Checker for SchemaChecker<'_> {
         Some(Assessment {
             schemas: Some(verdicts(self.language, ruling.is_valid)),
             remarks: in_message(remarks, message).collect(),
+        })
+    }
+
+    /// An assertion may look at all of its element, so XSD 1.1 needs the whole document.
+    fn streams(&self) -> bool {
+        self.xsd_1_1.is_none()
+    }
+
+    fn assess_stream(
+        &mut self,
+        source: &mut (dyn Read + Send),
+        provenance: Provenance,
+    ) -> Option<super::Message> {
+        xml::in_parts(source, large::part_bytes(), |parts| {
+            let mut parts = parts.peekable();
+            let is_stray =
+                matches!(parts.peek(), Some(Ok(first)) if self.is_stray_schema(first.root()));
+            (provenance == Provenance::Named || !is_stray).then(|| {
+                large::assess(&mut self.validator, parts, |valid| verdicts(self.language, valid))
+            })
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Runs a checker over inputs, and gathers the results in a fixed order.
 
 mod any_schema;
+mod large;
 mod result;
 
 use std::io::Read;
@@ -31,6 +32,16 @@ pub trait Checker {
         request: Option<&input::Message>,
         provenance: Provenance,
     ) -> Option<Assessment>;
+
+    /// Whether it takes a large XML document as a stream.
+    fn streams(&self) -> bool {
+        false
+    }
+
+    /// Like `assess`, for a bare document that is never held whole.
+    fn assess_stream(&mut self, _: &mut (dyn Read + Send), _: Provenance) -> Option<Message> {
+        None
+    }
 }
 
 /// The body as XML, or else the result that says why it is not.
@@ -111,20 +122,35 @@ fn assess_kindly(
 }
 
 fn check_stream(
-    stream: impl Read + Send,
+    mut stream: impl Read + Send,
     input: Input,
     keep: Keep,
     checker: &mut dyn Checker,
 ) -> FileResult {
     let (mut file, mut packets) = (FileResult::default(), Vec::new());
-    let account = input::read(stream, input, checker.roots(), &mut |message, requests| {
-        let Some(assessment) = assess_kindly(checker, message, requests, input.provenance) else {
-            return false;
+    let mut start = Vec::new();
+    if checker.streams() {
+        let result = match large::open(&mut stream, &mut start) {
+            Ok(document) => {
+                document.map(|mut own| checker.assess_stream(&mut own, input.provenance))
+            }
+            Err(error) => Some(Some(unreadable(error.to_string()))),
         };
-        packets.extend(message.packet.map(|packet| (packet as u32, file.total as u32)));
-        file.add(assessment.into_message(Some(message)), keep);
-        true
-    });
+        if let Some(message) = result {
+            message.into_iter().for_each(|message| file.add(message, keep));
+            return file;
+        }
+    }
+    let account =
+        input::read(start.chain(stream), input, checker.roots(), &mut |message, requests| {
+            let Some(assessment) = assess_kindly(checker, message, requests, input.provenance)
+            else {
+                return false;
+            };
+            packets.extend(message.packet.map(|packet| (packet as u32, file.total as u32)));
+            file.add(assessment.into_message(Some(message)), keep);
+            true
+        });
     file.renumber(packets);
     let is_relevant = file.total > 0 || input.provenance == Provenance::Named;
     file.notices = account.notices(checker.subject(), is_relevant);

@@ -77,7 +77,7 @@ pub struct Excerpt {
 }
 
 impl Excerpt {
-    fn of(text: &str, span: &Range<usize>) -> Self {
+    pub(super) fn of(text: &str, span: &Range<usize>) -> Self {
         const CONTEXT: usize = 100;
         let start = text[..span.start]
             .char_indices()

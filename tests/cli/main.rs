@@ -18,6 +18,7 @@ mod own_validator;
 mod release;
 mod reports;
 mod rules;
+mod stream;
 mod validate;
 mod wire;
 mod xsd_1_1;
