@@ -59,7 +59,28 @@ pub fn run(tool: &Tool, folder: &Path) -> Result<()> {
             score.check(known.contains(case.name.as_str()), format!("{} is a new miss", case.name));
         }
     }
+    let cases: Vec<&Case> = suites.iter().flat_map(|(.., cases)| cases).collect();
+    let unlike = cases.par_iter().map(|case| streamed_unlike(tool, case));
+    for (case, unlike) in cases.iter().zip(unlike.collect::<Result<Vec<_>>>()?) {
+        score.check(!unlike, format!("{} gets another result as a stream", case.name));
+    }
     score.finish()
+}
+
+/// Whether an instance gets another status when it is cut before every start tag.
+fn streamed_unlike(tool: &Tool, case: &Case) -> Result<bool> {
+    let Some(instances @ [_, ..]) = case.instances.as_deref() else { return Ok(false) };
+    let statuses = |part_bytes: Option<&str>| {
+        let mut command = tool.command();
+        command.args(["validate", "--format", "json", "--schema"]).arg(&case.schema);
+        command.args(instances.iter().map(|(instance, _)| instance));
+        let output =
+            command.envs(part_bytes.map(|bytes| ("LOSTCHECK_PART_BYTES", bytes))).output()?;
+        let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        let each = tool::items(&report["messages"]).iter().map(|message| message["status"].clone());
+        anyhow::Ok((output.status.code(), each.collect::<Vec<_>>()))
+    };
+    Ok(statuses(None)? != statuses(Some("1"))?)
 }
 
 fn our_miss(tool: &Tool, case: &Case) -> Result<Option<String>> {

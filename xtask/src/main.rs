@@ -1,6 +1,7 @@
 //! The project's tasks. They use the built `lostcheck` as its users do, so they need no system library.
 
 mod bench;
+mod bench_stream;
 mod bench_traffic;
 mod browser;
 mod captures;
@@ -32,6 +33,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   browser            the HTML report in Chromium
   install            package the crate, install it elsewhere, and run it
   bench              speed and memory beside other validators
+  bench stream       of that, only the large documents
   bench traffic      of that, only the large capture and log";
 
 fn main() -> Result<()> {
@@ -66,8 +68,10 @@ fn main() -> Result<()> {
         ["install"] => packages::ensure(BUILD).and_then(|()| install::run()),
         ["bench"] => {
             let tool = tool(&[JAVA, XMLLINT, TIME])?;
-            bench::run(&tool).and_then(|()| bench_traffic::run(&tool))
+            bench::run(&tool)?;
+            bench_stream::run(&tool).and_then(|()| bench_traffic::run(&tool))
         }
+        ["bench", "stream"] => bench_stream::run(&tool(&[XMLLINT, TIME])?),
         ["bench", "traffic"] => bench_traffic::run(&tool(&[TIME])?),
         _ => bail!("{USAGE}"),
     }
