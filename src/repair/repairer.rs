@@ -142,9 +142,8 @@ impl Repairer<'_> {
 
     /// Why an edit that the list of differences speaks for cannot be kept.
     pub(super) fn objection(&self, before: &Outcome, after: &Outcome) -> Option<Obstacle> {
-        let was_open =
-            |construct: &str| before.proof.gaps.iter().any(|gap| gap.construct == construct);
-        if !after.proof.gaps.iter().all(|gap| was_open(&gap.construct))
+        let was_open = |question: &_| before.proof.gaps.iter().any(|gap| gap.question == *question);
+        if !after.proof.gaps.iter().all(|gap| was_open(&gap.question))
             || !self.witnesses_agree(before, after)
         {
             return Some(Obstacle::Undecided);
