@@ -8,7 +8,7 @@ use crate::engine::{Ballot, EngineName, Jury, Standing, Topic, Verdict, own_verd
 use crate::generate::shrink;
 use crate::grammar::{Grammar, Place, Problem, Validator, ValueDecl, set_value};
 use crate::schema::Language;
-use crate::xml::{Content, Element, Literal, Name, XSI_NS};
+use crate::xml::{Element, Literal, Name, XSI_NS};
 use crate::xsd::{Compiled, Version};
 
 const MOST_MADE_PLAIN: usize = 50;
@@ -163,16 +163,11 @@ impl<'a> Inquest<'a> {
     /// In a shrunk document, whatever is still unusual is there because the dissent needs it.
     fn topic(&self, document: &Element, text: &str, culprit: Option<Plainer>) -> Topic {
         let (elements, outlines) = (document.descendants(), self.grammar().outline(document));
-        let has_markup = |start| {
-            let mut children = elements.iter().flat_map(|element| &element.children);
-            children
-                .any(|child| matches!(child, Content::Markup(markup) if markup.starts_with(start)))
-        };
         let validator = self.validator.get_or_init(|| Validator::new(self.grammar()).into());
         let broken = validator.borrow_mut().broken_rules(text).unwrap_or_default();
         match (broken.first(), culprit) {
-            _ if has_markup("<![CDATA[") => Topic::Cdata,
-            _ if has_markup("<!--") => Topic::Comment,
+            _ if text.contains("<![CDATA[") => Topic::Cdata,
+            _ if text.contains("<!--") => Topic::Comment,
             (Some(Problem::Constraint(..)), _) => Topic::Constraints,
             (Some(_), _) => Topic::Identifiers,
             (_, Some(Plainer { place: Place::Attribute(name), .. })) if name.is_xsi() => Topic::Xsi,
