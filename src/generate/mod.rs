@@ -5,6 +5,7 @@ mod mutate;
 mod random;
 mod shrink;
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
@@ -120,6 +121,11 @@ pub fn generate(
     let count = (collector.documents.len() + near_misses).max(*count.start());
     let mut rng = fastrand::Rng::with_seed(seed);
     let mutator = Mutator::new(grammars);
+    // A small grammar gives the same few documents again and again, and mending them takes time.
+    let mut drawn = rustc_hash::FxHashSet::default();
+    let mut is_fresh = |index: usize, document: &Element| {
+        drawn.insert(BuildHasherDefault::<DefaultHasher>::default().hash_one((index, document)))
+    };
     for attempt in 0..count * 4 {
         if collector.documents.len() >= count {
             break;
@@ -129,12 +135,14 @@ pub fn generate(
             if let Some(document) = rng
                 .choice(&starts[index])
                 .and_then(|&root| random::document(builders[index], root, &mut rng))
+                .filter(|document| is_fresh(index, document))
             {
                 let text = validators[index].write_consistent(&document);
                 collector.add(document, text, "random".into(), true);
             }
         } else if let Some((document, origin)) =
             rng.choice(&collector.seeds).and_then(|seed| mutator.near_miss(seed, &mut rng))
+            && is_fresh(index, &document)
         {
             let text = validators[index].write_consistent(&document);
             collector.add(document, text, origin.into(), false);
