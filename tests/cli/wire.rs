@@ -192,5 +192,10 @@ fn what_is_passed_over_on_the_wire_is_told() {
         let told = notices(call.capture());
         assert!(told.contains(words), "{told}");
     }
+    let mut snapped = call().exchange();
+    snapped.packets[3].truncate(200);
+    let snapped = snapped.capture();
+    assert_eq!(outcome(&snapped), "valid unreadable");
+    assert!(notices(snapped).contains("1 packet cut short"));
     assert_eq!(notices(call().exchange().close().capture()), "[]");
 }

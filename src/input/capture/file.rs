@@ -98,6 +98,8 @@ fn read_record(
                     (*links, *is_big_endian) = (Vec::new(), section.big_endian())
                 }
                 Block::InterfaceDescription(interface) => links.push(interface.linktype),
+                // Packets in this obsolete block must not be dropped in silence.
+                Block::Unknown(block) if block.block_type == 2 => return Err(None),
                 _ => {}
             }
             rest

@@ -125,8 +125,15 @@ impl Layers {
         self.given_up + self.fragmented.len()
     }
 
-    /// None if there is no TCP in `bytes`.
-    pub fn open(&mut self, layer: Layer, bytes: &[u8], packet: usize, visit: Visit) -> Option<()> {
+    /// None if there is no TCP in `bytes`; otherwise whether IP says that there should be more.
+    pub fn open(
+        &mut self,
+        layer: Layer,
+        bytes: &[u8],
+        packet: usize,
+        visit: Visit,
+    ) -> Option<bool> {
+        let mut is_cut = false;
         let (mut layer, mut joined, mut range) = (layer, None, 0..bytes.len());
         for _ in 0..MOST_LAYERS {
             let here = joined.as_deref().unwrap_or(bytes).get(range.clone())?;
@@ -137,8 +144,11 @@ impl Layers {
                     let (ip, _) = LaxIpSlice::from_slice(here).ok()?;
                     let (payload, ends) = (ip.payload(), [ip.source_addr(), ip.destination_addr()]);
                     layer = Layer::Payload(payload.ip_number, ends);
+                    is_cut |= payload.incomplete;
                     if let Some(place) = fragment(&ip) {
-                        let Some(whole) = self.join(&ip, place, packet) else { return Some(()) };
+                        let Some(whole) = self.join(&ip, place, packet) else {
+                            return Some(is_cut);
+                        };
                         (range, joined) = (0..whole.len(), Some(whole));
                     } else {
                         range.start += payload.payload.as_ptr().addr() - here.as_ptr().addr();
@@ -155,7 +165,8 @@ impl Layers {
                         sequence: tcp.sequence_number(),
                         acknowledged: tcp.ack().then(|| tcp.acknowledgment_number()),
                         is_syn: tcp.syn(),
-                        is_fin: tcp.fin(),
+                        // It would seem to come where the packet was cut.
+                        is_fin: tcp.fin() && !is_cut,
                         is_reset: tcp.rst(),
                         payload: tcp.payload(),
                         packet,
@@ -165,7 +176,7 @@ impl Layers {
                         (to, tcp.destination_port()).into(),
                         &segment,
                     );
-                    return Some(());
+                    return Some(is_cut);
                 }
                 Layer::Payload(..) => return None,
             };

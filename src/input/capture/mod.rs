@@ -30,11 +30,9 @@ pub fn read(reader: &mut dyn BufRead, output: &mut Output) {
         };
         let bytes = packet.frame.get(offset..).unwrap_or_default();
         let tcp = layers.open(layer, bytes, number, &mut |from, to, segment| {
-            // A FIN would seem to come where the packet was cut.
-            let segment = tcp::Segment { is_fin: segment.is_fin && !packet.is_snapped, ..*segment };
-            connections.add(from, to, &segment, output);
+            connections.add(from, to, segment, output);
         });
-        output.account.pass(Passed::Snapped, packet.is_snapped.into(), at);
+        output.account.pass(Passed::Snapped, tcp.unwrap_or(packet.is_snapped).into(), at);
         output.account.pass(Passed::NotTcp, (tcp.is_none() && !packet.is_snapped).into(), at);
     });
     connections.finish(output);
