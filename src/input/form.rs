@@ -173,6 +173,7 @@ impl Clues<'_> {
             !markup::is_blank(lead) && rest[first_line(rest).len()..].starts_with(lead);
         let is_introduced =
             lead.trim_ascii_end().last().is_some_and(|byte| b":=\"'`".contains(byte));
+        let has_greeting = first_line(lead).trim_ascii_end().ends_with(b",");
         !rest.starts_with(b"<")
             || !is_last
             || is_repeated
@@ -180,7 +181,7 @@ impl Clues<'_> {
             || markup::is_document(text)
             || self.is_log()
             || self.is_mail()
-            || lead.split(|&byte| byte == b'\n').filter(|line| !markup::is_blank(line)).count() > 1
+            || has_greeting
             || self.extension().as_deref() == Some("eml")
     }
 }

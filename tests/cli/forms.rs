@@ -41,7 +41,7 @@ fn messages_are_read_from_logs_and_mails() {
         |number: usize| format!("2027-03-01 10:00:{:02},120 INFO [worker-{number}] ", number % 60);
     let record =
         |text: &str| json!({"time": "10:00:00", "log": text, "level": 3}).to_string() + "\n";
-    let forms: [&dyn Fn(&str) -> String; 17] = [
+    let forms: [&dyn Fn(&str) -> String; 19] = [
         &|xml| format!("{}got: {} in 3 ms\n", stamp(0), xml.replace('\n', " ")),
         &|xml| format!("{}got:\n{xml}{}done\n", stamp(0), stamp(1)),
         &|xml| format!("{}got: {xml}", stamp(0)),
@@ -59,6 +59,8 @@ fn messages_are_read_from_logs_and_mails() {
                 xml.replace('"', "\\x22").replace('\n', "\\x0A")
             )
         },
+        &|xml| format!("INFO:root:POST /lost HTTP/1.1\nINFO:root:body={xml}"),
+        &|xml| format!("10:00:00 INFO GET /health HTTP/1.1\nHost: a\n\n10:00:00 INFO {xml}"),
         &|xml| record(xml),
         &|xml| record(xml).replace('<', "\\u003c").replace('>', "\\u003e").replace('/', "\\/"),
         &|xml| record(&record(xml)),
@@ -115,6 +117,7 @@ fn a_broken_message_is_never_passed_as_its_good_part() {
         format!("x{good}"),
         format!("Warning: undefined index in lost.php on line 3\n{good}"),
         format!("?xml version=\"1.0\"?>\n{good}"),
+        format!("Warning: one\nWarning: two\n{good}"),
         format!("<wrapper>{good}"),
         format!("{good}trailing words"),
         good.repeat(2),

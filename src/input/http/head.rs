@@ -105,6 +105,10 @@ impl Head {
         self.get("Content-Length")?.split(',').next()?.trim().parse().ok()
     }
 
+    pub(super) fn has_fields(&self) -> bool {
+        self.text.lines().nth(1).is_some_and(|line| !line.is_empty())
+    }
+
     pub(super) fn is_chunked(&self) -> bool {
         self.lists("Transfer-Encoding", "chunked")
     }
@@ -131,10 +135,21 @@ fn is_version(word: &str) -> bool {
     matches!(digits, Some([b'0'..=b'9'] | [b'0'..=b'9', b'.', b'0'..=b'9']))
 }
 
+/// A line of a log can look like one of a head, and would then take its message with it.
+fn has_xml(line: &[u8]) -> bool {
+    line.contains(&b'<') && ["xmlns", "<?xml"].iter().any(|mark| contains(line, mark))
+        || line
+            .trim_ascii_end()
+            .rsplit(|byte| b"> ".contains(byte))
+            .next()
+            .is_some_and(|last| last.starts_with(b"<"))
+}
+
 fn start_line(bytes: &[u8]) -> Option<StartLine> {
     bytes.first().filter(|byte| byte.is_ascii_uppercase())?;
     let line = first_line(&bytes[..bytes.len().min(LONGEST_START_LINE)]).trim_ascii_end();
-    (!line.contains(&b'\r') && !contains(line, "</") && !contains(line, "/>")).then_some(())?;
+    (!line.contains(&b'\r') && !contains(line, "</") && !contains(line, "/>") && !has_xml(line))
+        .then_some(())?;
     let line = String::from_utf8_lossy(line);
     let mut words = line.split_ascii_whitespace();
     match (words.next()?, words.next()?) {
@@ -217,7 +232,7 @@ pub fn extent(bytes: &[u8], is_among_text: bool) -> Extent {
                 return Extent::Open;
             }
             [] => return Extent::Whole(length + line.len()),
-            _ if starts_message(line) || (is_among_text && !is_header()) => {
+            _ if starts_message(line) || (is_among_text && (!is_header() || has_xml(line))) => {
                 return Extent::Whole(length);
             }
             _ => length += line.len(),

@@ -60,8 +60,7 @@ pub fn of(head: &Head, rest: &[u8], next: usize, setting: Setting, roots: Option
     let is_remark = !is_body
         && match setting {
             _ if head.status().is_none() && stated.is_none() && !head.is_chunked() => {
-                setting != Setting::Exchange
-                    || (!contains(region, "<") && head.media_type().is_none())
+                setting != Setting::Exchange || head.media_type().is_none()
             }
             Setting::Exchange => stated == Some(0) && !contains(region, "<"),
             Setting::Curl => head.status().is_none() || is_prompt(region) || stated > Some(next),

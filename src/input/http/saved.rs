@@ -125,6 +125,8 @@ impl Saved {
         };
         let layout = super::layout::of(&head, rest, next, self.setting, output.roots);
         head.framing = layout.framing;
+        // A log may give the start line alone.
+        head.is_complete = self.setting != Setting::Prose || head.has_fields();
 
         let head_text = self.buffer.take(head_length);
         output.account.pass(Passed::Interim, interim, self.buffer.source());
