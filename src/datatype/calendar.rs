@@ -176,8 +176,12 @@ impl Duration {
             ticks.abs() % DAY / SECOND,
             fraction.trim_end_matches('0').trim_end_matches('.')
         );
-        (months.signum() * ticks.signum() >= 0)
-            .then(|| format!("{sign}P{}M{}DT{seconds}S", months.abs(), ticks.abs() / DAY))
+        let field =
+            |count: i128, unit| if count == 0 { String::new() } else { format!("{count}{unit}") };
+        let date = field(months.abs(), 'M') + &field(ticks.abs() / DAY, 'D');
+        let time =
+            if seconds == "0" && !date.is_empty() { String::new() } else { format!("T{seconds}S") };
+        (months.signum() * ticks.signum() >= 0).then(|| format!("{sign}P{date}{time}"))
     }
 
     /// Where the span ends, from each of the four dates that XSD names.
