@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::engine::{EngineCommand, EngineName};
 use crate::files::Error;
+use crate::finding::Requirement;
 use crate::generate::{DEFAULT_COUNT, DEFAULT_SEED};
 use crate::lost::errata::Selection;
 use crate::report::Format;
@@ -45,6 +46,7 @@ pub enum Command {
     /// Prove two XSD, RNG or RNC schemas equivalent, or list their differences
     #[command(after_help = "Examples:
   lostcheck compare old.xsd new.xsd
+  lostcheck compare old.xsd new.xsd --require backward
   lostcheck compare standard.rnc vendor.xsd --root order --ignore-xsi")]
     Compare(Compare),
     /// Validate LoST messages in files, folders, saved HTTP or packet captures
@@ -120,6 +122,9 @@ pub struct Reporting {
     /// Have a validator of your own join the run, and report where it strays (see docs/engines.md)
     #[arg(long = "engine-command", value_name = "NAME=PROGRAM")]
     pub engine_commands: Vec<EngineCommand>,
+    /// Which differences fail the run
+    #[arg(long = "require", value_name = "WHAT", default_value = "equivalent")]
+    pub requirement: Requirement,
     /// Fail only on findings that this file does not have
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
@@ -138,6 +143,9 @@ pub struct Reporting {
     /// The form of the report
     #[arg(long, default_value = "text")]
     pub format: Format,
+    /// Print every finding in full, however many there are
+    #[arg(long)]
+    pub all: bool,
     /// Log each stage, with the seconds since the start, to standard error
     #[arg(long)]
     pub verbose: bool,

@@ -9,13 +9,13 @@ use super::{Exit, fixing, loading, print, tell};
 use crate::compare::{Comparison, Progress};
 use crate::engine::Panel;
 use crate::files::{self, Error};
-use crate::finding::{Baseline, Finding, Report, Subject};
+use crate::finding::{Baseline, Finding, Label, Report, Subject};
 use crate::grammar::Xsi;
 use crate::lost::corpus;
 use crate::lost::review::Review;
 use crate::lost::specification::{Draft, Rfc};
 use crate::prove::Universe;
-use crate::report;
+use crate::report::{self, Detail};
 use crate::schema::stand_ins;
 use crate::side::Pair;
 use crate::words;
@@ -81,9 +81,8 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             roots: arguments.roots.clone(),
             xsi: if arguments.ignore_xsi { Xsi::Ignored } else { Xsi::Counted },
         };
-        let labels = Pair { reference: "the reference", candidate: "the candidate" };
         let subjects = Pair::new(|side| Subject {
-            label: labels[side],
+            label: Label::Role(side),
             origin: schemas[side].source.file.clone(),
             language: schemas[side].language,
             files: schemas[side].files.clone(),
@@ -154,12 +153,14 @@ fn run(
         report.gone = gone;
         tell("note", &format!("wrote the baseline {}", path.display()));
     }
-    let text = report::of_comparison(&report, options.format);
+    report.require(options.requirement);
     if let Some(folder) = &options.out {
         report::write_evidence(&report, folder)?;
+        let text = report::of_comparison(&report, options.format, Detail::All);
         files::write(&folder.join("report").with_extension(options.format.extension()), &text)?;
     }
-    print(&text)?;
+    let detail = if options.all { Detail::All } else { Detail::Pressing };
+    print(&report::of_comparison(&report, options.format, detail))?;
     if let Some(target) = &options.fix {
         fixing::fix(target, &report, draft, &panel)?;
     }

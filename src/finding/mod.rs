@@ -3,6 +3,7 @@
 mod baseline;
 mod defaults;
 mod differences;
+mod requirement;
 mod undecided;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use serde::Serialize;
 pub use baseline::Baseline;
 pub use defaults::{ListedDefault, list as of_defaults};
 pub use differences::{Draft, findings as of_differences};
+pub use requirement::Requirement;
 
 use crate::engine::{Ballot, Status};
 use crate::generate::Coverage;
@@ -162,6 +164,8 @@ pub struct Finding {
     pub diff: Option<String>,
     pub fix: Option<Fix>,
     pub novelty: Novelty,
+    /// Whether it is beside the question that the run was asked.
+    pub is_waived: bool,
 }
 
 impl Finding {
@@ -187,6 +191,7 @@ impl Finding {
             diff: None,
             fix: None,
             novelty: Novelty::Unknown,
+            is_waived: false,
         }
     }
 
@@ -215,7 +220,16 @@ impl Finding {
     }
 
     pub fn fails(&self) -> bool {
-        self.kind != Kind::EngineQuirk && self.novelty != Novelty::Known
+        self.kind != Kind::EngineQuirk && self.novelty != Novelty::Known && !self.is_waived
+    }
+
+    /// Whether it shows a document that `side` alone accepts.
+    pub fn favours(&self, side: Side) -> bool {
+        self.accepted_by == Some(side)
+    }
+
+    pub fn is_breaking(&self) -> bool {
+        self.favours(Side::Reference)
     }
 }
 
@@ -247,11 +261,26 @@ pub enum Verdict {
     Undecided,
 }
 
+/// What a report calls a schema: "the candidate" in any comparison, "the XSD" in the review of a draft.
+#[derive(Clone, Copy, Debug)]
+pub enum Label {
+    Role(Side),
+    Language(Language),
+}
+
+impl std::fmt::Display for Label {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Role(side) => write!(f, "the {}", side.name()),
+            Self::Language(language) => write!(f, "the {}", language.name()),
+        }
+    }
+}
+
 /// One of the two schemas, as a report speaks of it.
 #[derive(Clone, Debug)]
 pub struct Subject {
-    /// Such as "the XSD" or "the candidate".
-    pub label: &'static str,
+    pub label: Label,
     /// Such as "RFC 5222 with errata 4174 and 4176", or a file name.
     pub origin: String,
     pub language: Language,
@@ -299,6 +328,7 @@ pub struct Report {
     pub undecided: Vec<Undecided>,
     pub doubts: Vec<Doubt>,
     pub defaults: Vec<ListedDefault>,
+    pub requirement: Requirement,
     /// None if the schemas could not be compared.
     pub corpus: Option<CorpusRun>,
     pub engines: Vec<Status>,
@@ -315,6 +345,7 @@ impl Report {
             undecided: Vec::new(),
             doubts: Vec::new(),
             defaults: Vec::new(),
+            requirement: Requirement::default(),
             corpus: None,
             engines: Vec::new(),
             notes: Vec::new(),
@@ -341,15 +372,10 @@ impl Report {
 
     /// Whether `side` accepts everything that the other does, if that is known.
     pub fn includes_other(&self, side: Side) -> Option<bool> {
-        let misses = self.findings.iter().any(|finding| finding.accepted_by == Some(side.other()));
+        let misses = self.findings.iter().any(|finding| finding.favours(side.other()));
         let is_settled = self.corpus.is_some()
             && self.doubts.is_empty()
             && self.undecided.iter().all(|open| open.accepted_by == Some(side));
         if misses { Some(false) } else { is_settled.then_some(true) }
-    }
-
-    /// Whether something is open that no baseline has taken note of.
-    pub fn has_open_questions(&self) -> bool {
-        !self.doubts.is_empty() || self.undecided.iter().any(|open| open.novelty != Novelty::Known)
     }
 }

@@ -1,14 +1,27 @@
 //! The outline of a report on two schemas.
 
+use super::lineup;
 use super::outline::{Block, Column, Outline, Tone};
 use crate::engine::{Ballot, EngineName};
-use crate::finding::{Assurance, CorpusRun, Example, Finding, Fix, Kind, Novelty, Report, Verdict};
+use crate::finding::{
+    Assurance, CorpusRun, Example, Finding, Fix, Kind, Label, Novelty, Reach, Report, Requirement,
+    Verdict,
+};
 use crate::side::Side;
 use crate::words::{self, capitalised, count};
 
 const MOST_LINES: usize = 6;
 const LONGEST_PATCH: usize = 30;
 const LONGEST_WITNESS: usize = 120;
+const MOST_DIFFERENCES_IN_FULL: usize = 20;
+
+/// How many findings get an entry with their witness and lines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// Of many differences, those that break documents, are new, or alone fail the run.
+    Pressing,
+    All,
+}
 
 pub fn summary(report: &Report) -> String {
     let counts = Kind::ALL.map(|kind| (report.of_kind(kind).count(), kind));
@@ -60,16 +73,15 @@ pub fn direction(report: &Report) -> Vec<String> {
     [Side::Candidate, Side::Reference].map(sentence).into()
 }
 
-pub fn outline(report: &Report) -> Outline {
+pub fn outline(report: &Report, detail: Detail) -> Outline {
     let origins = Side::BOTH.map(|side| {
         let subject = &report.subjects[side];
         // The ids of findings call the sides by these words, whatever their labels.
-        let role = if subject.label.contains(side.name()) {
-            String::new()
-        } else {
-            format!(" (the {})", side.name())
+        let role = match subject.label {
+            Label::Role(_) => String::new(),
+            Label::Language(_) => format!(" (the {})", side.name()),
         };
-        format!("{}{role}: {}", capitalised(subject.label), subject.origin)
+        format!("{}{role}: {}", capitalised(&subject.label.to_string()), subject.origin)
     });
     let completeness = match (report.corpus.is_some(), report.is_complete(), report.verdict()) {
         (false, ..) => "The schemas were not compared, because one of them does not compile.",
@@ -79,33 +91,33 @@ pub fn outline(report: &Report) -> Outline {
         (_, true, _) => "The schemas are proved to accept the same documents.",
         (_, false, _) => "There may be other differences, for the reasons given below.",
     };
-    let mut blocks = vec![
-        Block::List(origins.into()),
-        Block::Paragraph(
-            [direction(report).join(" "), completeness.into()]
-                [usize::from(report.corpus.is_none())..]
-                .join(" "),
-        ),
-    ];
-    blocks.extend((!report.findings.is_empty()).then(|| matrix(report)));
+    let findings: Vec<&Finding> =
+        Kind::ALL.into_iter().flat_map(|kind| report.of_kind(kind)).collect();
+    let is_brief = detail == Detail::Pressing
+        && report.of_kind(Kind::SchemaDifference).count() > MOST_DIFFERENCES_IN_FULL;
+    let is_told = |finding: &Finding| {
+        let is_asked_for = finding.fails()
+            && (finding.novelty == Novelty::New || report.requirement != Requirement::Equivalent);
+        !is_brief
+            || finding.kind != Kind::SchemaDifference
+            || is_asked_for
+            || (finding.is_breaking() && finding.reach == Reach::Ordinary)
+    };
+    let mut blocks = lineup::lineup(report, &findings, is_told);
+    let direction = report.corpus.is_some().then(|| direction(report).join(" "));
+    let sentences: Vec<String> = [Some(summary(report)), direction, Some(completeness.into())]
+        .into_iter()
+        .flatten()
+        .collect();
+    blocks.extend([Block::Paragraph(sentences.join(" ")), Block::List(origins.into())]);
     open_points(report, &mut blocks);
-    let mut number = 0;
-    for kind in Kind::ALL.into_iter().filter(|&kind| report.of_kind(kind).next().is_some()) {
-        blocks.push(Block::Section(capitalised(kind.noun()) + "s"));
-        blocks.extend((kind == Kind::EngineQuirk).then(|| Block::Paragraph("Here validators disagree about one and the same schema. These are not faults of either schema, and never fail a run.".into())));
-        for finding in report.of_kind(kind) {
-            number += 1;
-            entry(report, finding, number, &mut blocks);
+    let mut section = None;
+    for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| is_told(finding)) {
+        if section.replace(finding.kind) != Some(finding.kind) {
+            blocks.push(Block::Section(capitalised(finding.kind.noun()) + "s"));
+            blocks.extend((finding.kind == Kind::EngineQuirk).then(|| Block::Paragraph("Here validators disagree about one and the same schema. These are not faults of either schema, and never fail a run.".into())));
         }
-    }
-    if !report.defaults.is_empty() {
-        blocks.extend([
-            Block::Section("Changed defaults".into()),
-            Block::Paragraph(
-                "These change no verdict, but they do change what a document means.".into(),
-            ),
-            Block::List(report.defaults.iter().map(|default| default.title.clone()).collect()),
-        ]);
+        entry(report, finding, index + 1, &mut blocks);
     }
     if !report.gone.is_empty() {
         blocks.extend([
@@ -116,6 +128,7 @@ pub fn outline(report: &Report) -> Outline {
         ]);
     }
     method(report, &mut blocks);
+    blocks.push(matrix(report, &findings));
     let tone = match report.verdict() {
         _ if report.findings.iter().any(Finding::fails) => Tone::Bad,
         Verdict::Equivalent => Tone::Good,
@@ -126,13 +139,13 @@ pub fn outline(report: &Report) -> Outline {
             "{} against {}",
             report.subjects.candidate.origin, report.subjects.reference.origin
         ),
-        summary: summary(report),
+        summary: lineup::answer(report),
         tone,
         blocks,
     }
 }
 
-fn matrix(report: &Report) -> Block {
+fn matrix(report: &Report, findings: &[&Finding]) -> Block {
     let has_voted = |side: Side, engine| {
         report
             .findings
@@ -155,10 +168,9 @@ fn matrix(report: &Report) -> Block {
             .map(|&(side, engine)| example.ballots[side].of(engine).map_or("–", verb).to_owned());
         Some((Some(index + 1), std::iter::once(finding.id.clone()).chain(cells).collect()))
     };
-    let ordered = Kind::ALL.into_iter().flat_map(|kind| report.of_kind(kind));
     Block::Table {
         head: std::iter::once("Finding".into()).chain(head).collect(),
-        rows: ordered.enumerate().filter_map(row).collect(),
+        rows: findings.iter().copied().enumerate().filter_map(row).collect(),
     }
 }
 
@@ -234,9 +246,10 @@ fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Blo
     let column = |side: Option<Side>| {
         let mut own = finding.sites.iter().filter(|site| site.side == side);
         let citations: Vec<_> = own.by_ref().take(MOST_LINES).cloned().collect();
-        let heading = side
-            .filter(|_| finding.kind != Kind::SchemaError)
-            .map_or("The text".into(), |side| capitalised(report.subjects[side].label));
+        let heading =
+            side.filter(|_| finding.kind != Kind::SchemaError).map_or("The text".into(), |side| {
+                capitalised(&report.subjects[side].label.to_string())
+            });
         (!citations.is_empty()).then(|| Column { heading, citations, omitted: own.count() })
     };
     let columns: Vec<Column> = [Some(Side::Reference), Some(Side::Candidate), None]

@@ -67,6 +67,19 @@ fn of_block(block: &Block) -> String {
             escape(id)
         ),
         Block::Paragraph(text) => format!("<p>{}</p>\n", inline(text)),
+        Block::Lineup { heading, lines } => {
+            let line = |(number, title): &(usize, String)| {
+                format!(
+                    "<li value=\"{number}\"><a href=\"#entry-{number}\">{}</a></li>\n",
+                    inline(title)
+                )
+            };
+            format!(
+                "<p>{}:</p>\n<ol>\n{}</ol>\n",
+                inline(heading),
+                lines.iter().map(line).collect::<String>()
+            )
+        }
         Block::List(items) => format!(
             "<ul>\n{}</ul>\n",
             items.iter().map(|item| format!("<li>{}</li>\n", inline(item))).collect::<String>()

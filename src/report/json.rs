@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value, json};
 
-use super::{comparison, validation};
+use super::{comparison, lineup, validation};
 use crate::engine::EngineName;
 use crate::finding::{Example, Finding, Kind, Novelty, Report};
-use crate::side::Pair;
+use crate::side::{Pair, Side};
 use crate::validate::Run;
 
 const FORMAT: u64 = 1;
@@ -32,6 +32,7 @@ fn finding(finding: &Finding) -> Value {
     if let (Some(side), Some(witness)) = (finding.accepted_by, finding.examples.first()) {
         object["accepted_by"] = json!(side);
         object["witness"] = json!(witness.document);
+        object["breaking"] = json!(finding.is_breaking());
         object["reach"] = json!(finding.reach);
         object["differences"] = json!(finding.facts);
         object["diff"] = json!(finding.diff);
@@ -60,6 +61,8 @@ pub fn of_comparison(report: &Report) -> String {
     let report = json!({
         "format": FORMAT,
         "verdict": report.verdict(),
+        "answer": lineup::answer(report),
+        "backward_compatible": report.includes_other(Side::Candidate),
         "summary": comparison::summary(report),
         "complete": report.is_complete(),
         "direction": comparison::direction(report),

@@ -67,6 +67,10 @@ fn of_block(block: &Block) -> String {
             format!("### {number}. {}\n\n*{}*\n", inline(title), inline(id))
         }
         Block::Paragraph(text) | Block::Lengthy(text, _) => inline(text) + "\n",
+        Block::Lineup { heading, lines } => {
+            let line = |(number, title): &(usize, String)| format!("{number}. {}\n", inline(title));
+            format!("{}:\n\n{}", inline(heading), lines.iter().map(line).collect::<String>())
+        }
         Block::List(items) => items.iter().map(|item| format!("- {}\n", inline(item))).collect(),
         Block::Code { caption, language, text } => {
             fenced(caption, language, harmless_lines(text).collect())

@@ -4,6 +4,7 @@ mod comparison;
 mod html;
 mod json;
 mod junit;
+mod lineup;
 mod markdown;
 mod outline;
 mod reproduce;
@@ -13,6 +14,7 @@ mod snippets;
 mod text;
 mod validation;
 
+pub use comparison::Detail;
 pub use reproduce::write_evidence;
 pub use snippets::Colour;
 pub use text::{harmless, wrap};
@@ -44,11 +46,12 @@ pub enum Warnings {
     Denied,
 }
 
-pub fn of_comparison(report: &Report, format: Format) -> String {
+/// Only the text format leaves anything out.
+pub fn of_comparison(report: &Report, format: Format, detail: Detail) -> String {
     match format {
-        Format::Text => text::render(&comparison::outline(report)),
-        Format::Markdown => markdown::render(&comparison::outline(report)),
-        Format::Html => html::render(&comparison::outline(report)),
+        Format::Text => text::render(&comparison::outline(report, detail)),
+        Format::Markdown => markdown::render(&comparison::outline(report, Detail::All)),
+        Format::Html => html::render(&comparison::outline(report, Detail::All)),
         Format::Json => json::of_comparison(report),
         Format::Junit => junit::render("comparison", &results::of_comparison(report)),
         Format::Sarif => sarif::render(&results::of_comparison(report)),

@@ -33,6 +33,11 @@ pub enum Block {
         title: String,
         id: String,
     },
+    /// Each line leads to the entry with its number.
+    Lineup {
+        heading: String,
+        lines: Vec<(usize, String)>,
+    },
     Paragraph(String),
     List(Vec<String>),
     Code {

@@ -61,6 +61,12 @@ pub fn render(outline: &Outline) -> String {
                 .map(|sentence| harmless(sentence.trim_end()) + "\n")
                 .collect(),
             Block::Paragraph(text) | Block::Lengthy(text, _) => wrap(margin, text),
+            Block::Lineup { heading, lines } => {
+                let line = |(number, title): &(usize, String)| {
+                    format!("{number:>3}. {}\n", harmless(title))
+                };
+                format!("{heading}:\n{}", lines.iter().map(line).collect::<String>())
+            }
             Block::List(items) => {
                 items.iter().map(|item| format!("{margin}- {}\n", harmless(item))).collect()
             }

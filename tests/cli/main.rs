@@ -16,6 +16,7 @@ mod limits;
 mod loading;
 mod own_validator;
 mod release;
+mod releases;
 mod reports;
 mod rules;
 mod stream;

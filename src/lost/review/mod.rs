@@ -16,7 +16,7 @@ use super::{extension, fixes};
 use crate::compare::{Comparison, Progress, Trial};
 use crate::engine::Panel;
 use crate::files::Error;
-use crate::finding::{Report, Subject};
+use crate::finding::{Label, Report, Subject};
 use crate::prove::Universe;
 use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
@@ -55,7 +55,7 @@ impl Review<'_> {
             compiled.main[side].as_ref().map(|schema| schema.files.clone()).unwrap_or_default()
         };
         let subjects = Pair::new(|side| Subject {
-            label: LABELS[side],
+            label: Label::Language(languages[side]),
             origin: origins[side].clone(),
             language: languages[side],
             files: files(side),
