@@ -98,7 +98,6 @@ impl Schema {
 
     /// The same schema with each old namespace changed to its new one, in all its files and their
     /// copies. Lines keep their numbers. Having no namespace is not a name that can be changed.
-    #[allow(dead_code, reason = "nothing compares across namespaces yet")]
     pub fn with_namespaces(&self, changes: &[(&str, &str)]) -> Result<Self, SourceError> {
         if changes.iter().any(|(old, new)| old.is_empty() || new.is_empty()) {
             return Err(self

@@ -11,6 +11,7 @@ use crate::finding::Requirement;
 use crate::generate::{DEFAULT_COUNT, DEFAULT_SEED};
 use crate::lost::errata::Selection;
 use crate::report::Format;
+use crate::side::Pair;
 use crate::source::Catalogs;
 
 /// Compares the schemas of LoST (RFC 5222), and validates LoST messages.
@@ -191,6 +192,9 @@ pub struct Compare {
     /// Compare only documents without xsi attributes
     #[arg(long)]
     pub ignore_xsi: bool,
+    /// Take the reference's namespace OLD for the candidate's NEW
+    #[arg(long = "map-namespace", value_name = "OLD=NEW", value_parser = namespace_change)]
+    pub namespace_changes: Vec<Pair<String>>,
     #[command(flatten)]
     pub loading: Loading,
     #[command(flatten)]
@@ -235,4 +239,17 @@ pub struct Generate {
     pub errata: Errata,
     #[command(flatten)]
     pub engines: Engines,
+}
+
+/// A namespace may hold `=` itself, so the mark is the first one that an absolute name follows.
+fn namespace_change(text: &str) -> Result<Pair<String>, &'static str> {
+    let mut splits = text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
+    let is_absolute =
+        |name: &str| name.split_once(':').is_some_and(|(scheme, _)| !scheme.contains(['=', '/']));
+    let (old, new) = splits
+        .clone()
+        .find(|(_, new)| is_absolute(new))
+        .or(splits.next())
+        .ok_or("expected OLD=NEW")?;
+    Ok(Pair { reference: old.into(), candidate: new.into() })
 }

@@ -6,7 +6,7 @@ use indicatif::{ProgressBar, ProgressFinish};
 
 use super::arguments::{Check, Compare, Reporting};
 use super::{Exit, fixing, loading, print, tell};
-use crate::compare::{Comparison, Progress};
+use crate::compare::{Comparison, Detection, Progress, Renaming};
 use crate::engine::Panel;
 use crate::files::{self, Error};
 use crate::finding::{Baseline, Finding, Label, Report, Subject};
@@ -41,7 +41,7 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
         .into_iter()
         .unzip();
     let (errata, seed) = (arguments.errata.selection, arguments.reporting.seed);
-    run(&arguments.reporting, Some(&draft), |panel, progress| {
+    run(&arguments.reporting, Some(&draft), |panel, progress, _| {
         let mut report = Review {
             draft: &draft,
             rfc,
@@ -62,9 +62,9 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
 }
 
 pub fn compare(arguments: Compare) -> Result<Exit, Error> {
-    run(&arguments.reporting, None, |panel, progress| {
+    run(&arguments.reporting, None, |panel, progress, baseline| {
         progress("compiling the schemas");
-        let (schemas, taken) = loading::pair(&arguments)?;
+        let (mut schemas, taken) = loading::pair(&arguments)?;
         if arguments.reporting.fix.is_some() {
             fixing::refuse_unless_xsd(&schemas.candidate)?;
         }
@@ -77,7 +77,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
                 .unwrap_or_default();
             return Err(Error(format!("neither schema has <{unknown}> as a root{hint}")));
         }
-        let universe = Universe {
+        let mut universe = Universe {
             roots: arguments.roots.clone(),
             xsi: if arguments.ignore_xsi { Xsi::Ignored } else { Xsi::Counted },
         };
@@ -87,8 +87,15 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             language: schemas[side].language,
             files: schemas[side].files.clone(),
         });
+        // A baseline of format 1 lists what a new namespace made of every name.
+        let detection =
+            if baseline.is_some_and(Baseline::is_coarse) { Detection::Off } else { Detection::On };
+        let renaming = Renaming::of(&schemas, &universe, &arguments.namespace_changes, detection)?;
+        if let Some(renaming) = &renaming {
+            (schemas.reference, universe) = (renaming.renamed.clone(), renaming.universe.clone());
+        }
         let (mut report, _) = Comparison {
-            schemas,
+            schemas: schemas.clone(),
             subjects,
             universe,
             seed: arguments.reporting.seed,
@@ -100,6 +107,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
         .run();
         progress("computing patches");
         fixing::offer_patches(&mut report, panel);
+        renaming.into_iter().for_each(|own| own.conclude(&schemas.candidate, panel, &mut report));
         report.notes.extend(taken);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {
             format!(
@@ -119,7 +127,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
 fn run(
     options: &Reporting,
     draft: Option<&Draft>,
-    job: impl FnOnce(&Panel, Progress) -> Result<Report, Error>,
+    job: impl FnOnce(&Panel, Progress, Option<&Baseline>) -> Result<Report, Error>,
 ) -> Result<Exit, Error> {
     // A baseline that cannot be read must not be overwritten either: it may be from a later release.
     let stored = options.baseline.as_deref().filter(|path| {
@@ -141,7 +149,7 @@ fn run(
                 spinner.suspend(|| tell(&seconds, stage));
             }
         };
-        job(&panel, &progress)?
+        job(&panel, &progress, baseline.as_ref().filter(|_| !options.update_baseline))?
     };
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));

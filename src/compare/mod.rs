@@ -5,10 +5,12 @@ mod confirm;
 mod guests;
 mod nearest;
 mod oddities;
+mod renaming;
 
 use std::sync::Arc;
 
 pub use oddities::Oddity;
+pub use renaming::{Detection, Renaming};
 
 use crate::engine::{Ballot, Jury, Panel};
 use crate::finding::{self, Compared, CorpusRun, Example, Report, Subject, Undecided};

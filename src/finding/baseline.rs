@@ -59,6 +59,10 @@ impl Baseline {
         stored::read(path, "baseline", FORMAT)
     }
 
+    pub fn is_coarse(&self) -> bool {
+        self.format == 1
+    }
+
     pub fn write(&self, path: &Path) -> Result<(), Error> {
         stored::write(path, self)
     }

@@ -3,6 +3,7 @@
 mod baseline;
 mod defaults;
 mod differences;
+mod namespaces;
 mod requirement;
 mod undecided;
 
@@ -13,6 +14,7 @@ use serde::Serialize;
 pub use baseline::Baseline;
 pub use defaults::{ListedDefault, list as of_defaults};
 pub use differences::{Draft, findings as of_differences};
+pub use namespaces::NamespaceChanges;
 pub use requirement::Requirement;
 
 use crate::engine::{Ballot, Status};
@@ -153,6 +155,8 @@ pub struct Finding {
     pub cases: Vec<String>,
     pub sites: Vec<Citation>,
     pub accepted_by: Option<Side>,
+    /// Whether the other side accepts documents of its own for the same reason.
+    pub is_mutual: bool,
     pub reach: Reach,
     /// All that it stands for.
     pub differences: Vec<Difference>,
@@ -184,6 +188,7 @@ impl Finding {
             notes: Vec::new(),
             sites,
             accepted_by: None,
+            is_mutual: false,
             reach: Reach::Ordinary,
             differences: Vec::new(),
             facts: Vec::new(),
@@ -225,7 +230,7 @@ impl Finding {
 
     /// Whether it shows a document that `side` alone accepts.
     pub fn favours(&self, side: Side) -> bool {
-        self.accepted_by == Some(side)
+        self.accepted_by == Some(side) || self.is_mutual
     }
 
     pub fn is_breaking(&self) -> bool {
@@ -328,6 +333,7 @@ pub struct Report {
     pub undecided: Vec<Undecided>,
     pub doubts: Vec<Doubt>,
     pub defaults: Vec<ListedDefault>,
+    pub namespace_changes: NamespaceChanges,
     pub requirement: Requirement,
     /// None if the schemas could not be compared.
     pub corpus: Option<CorpusRun>,
@@ -345,6 +351,7 @@ impl Report {
             undecided: Vec::new(),
             doubts: Vec::new(),
             defaults: Vec::new(),
+            namespace_changes: NamespaceChanges::default(),
             requirement: Requirement::default(),
             corpus: None,
             engines: Vec::new(),

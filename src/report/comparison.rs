@@ -228,8 +228,13 @@ fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Blo
         let caption = finding.accepted_by.map_or("Example".into(), |side| {
             format!("Witness, which only {} accepts", report.subjects[side].label)
         });
-        blocks
-            .extend([document(caption, &example.document), Block::List(verdicts(report, example))]);
+        blocks.push(document(caption, &report.as_shown(finding, example)));
+        blocks.extend(
+            report
+                .counterpart(finding, example)
+                .map(|_| Block::Paragraph("Each schema was given it in its own namespace.".into())),
+        );
+        blocks.push(Block::List(verdicts(report, example)));
     }
     let changes = finding.diff.iter().map(|diff| {
         diff.lines()

@@ -27,11 +27,14 @@ fn example(example: &Example) -> Value {
     json!({"document": example.document, "engines": engines(example)})
 }
 
-fn finding(finding: &Finding) -> Value {
+fn finding(report: &Report, finding: &Finding) -> Value {
     let mut object = json!({"id": finding.id, "kind": finding.kind, "title": finding.title});
     if let (Some(side), Some(witness)) = (finding.accepted_by, finding.examples.first()) {
         object["accepted_by"] = json!(side);
-        object["witness"] = json!(witness.document);
+        object["witness"] = json!(report.as_shown(finding, witness));
+        if let Some(counterpart) = report.counterpart(finding, witness) {
+            object["counterpart"] = json!(counterpart);
+        }
         object["breaking"] = json!(finding.is_breaking());
         object["reach"] = json!(finding.reach);
         object["differences"] = json!(finding.facts);
@@ -67,7 +70,7 @@ pub fn of_comparison(report: &Report) -> String {
         "complete": report.is_complete(),
         "direction": comparison::direction(report),
         "schemas": schemas,
-        "findings": report.findings.iter().map(finding).collect::<Vec<_>>(),
+        "findings": report.findings.iter().map(|own| finding(report, own)).collect::<Vec<_>>(),
         "undecided": report.undecided,
         "possible_faults": doubts,
         "defaults": report.defaults,

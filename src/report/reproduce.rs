@@ -7,7 +7,7 @@ use crate::engine::EngineName;
 use crate::files::{self, Error};
 use crate::finding::{Example, Fix, Report};
 use crate::schema::Language;
-use crate::side::Side;
+use crate::side::{Pair, Side};
 use crate::source::SchemaFile;
 
 const SCRIPT_HEAD: &str = "#!/bin/sh
@@ -34,9 +34,17 @@ pub fn write_evidence(report: &Report, folder: &Path) -> Result<(), Error> {
             let suffix = if number > 0 { format!("-{}", number + 1) } else { String::new() };
             let subfolder = if finding.accepted_by.is_some() { "" } else { "quirks/" };
             let name = format!("{subfolder}{:02}-{stem}{suffix}.xml", index + 1);
-            files::write(&folder.join(&name), &example.document)?;
+            let shown = report.as_shown(finding, example);
+            let mut names = Pair::new(|_| name.clone());
+            for side in Side::BOTH {
+                let judged = report.as_judged(finding, example, side);
+                if judged != shown {
+                    names[side] = format!("{}/{name}", side.name());
+                }
+                files::write(&folder.join(&names[side]), &judged)?;
+            }
             script +=
-                &format!("\n# {}\n{}", harmless(&finding.title), commands(report, example, &name));
+                &format!("\n# {}\n{}", harmless(&finding.title), commands(report, example, &names));
         }
         if let Some(Fix::Patch { name, summary, diff, .. }) = &finding.fix {
             files::write(
@@ -48,13 +56,14 @@ pub fn write_evidence(report: &Report, folder: &Path) -> Result<(), Error> {
     files::write(&folder.join("reproduce.sh"), &script)
 }
 
-fn commands(report: &Report, example: &Example, document: &str) -> String {
+fn commands(report: &Report, example: &Example, documents: &Pair<String>) -> String {
     let mut lines = String::new();
     // An example that was judged under one schema alone belongs to a schema that is not written out.
     for side in
         Side::BOTH.into_iter().filter(|_| example.ballots.both(|ballot| ballot.ours().is_some()))
     {
-        let (subject, ballot) = (&report.subjects[side], example.ballots[side]);
+        let (subject, ballot, document) =
+            (&report.subjects[side], example.ballots[side], &documents[side]);
         let mut add = |engine, program: &str, schema: &SchemaFile| {
             let expected =
                 if ballot.of(engine).or(ballot.ours()) == Some(true) { "valid" } else { "invalid" };

@@ -7,23 +7,32 @@ use crate::xml;
 /// `text` with each old namespace changed to its new one. Lines keep their numbers.
 pub fn with_namespaces(text: &str, changes: &[(&str, &str)]) -> String {
     let splices = match xml::parse(text) {
-        Ok(tree) => in_xml(&tree, changes),
+        Ok(tree) => in_xml(&tree, changes, &["targetNamespace", "namespace", "notNamespace", "ns"]),
         Err(_) => in_compact_syntax(text, changes),
     };
     Splice::apply(splices, text)
+}
+
+/// A document with each old namespace changed to its new one, where it is bound to a prefix or is the default.
+pub fn with_bindings(text: &str, changes: &[(&str, &str)]) -> String {
+    Splice::apply(
+        xml::parse(text).map(|tree| in_xml(&tree, changes, &[])).unwrap_or_default(),
+        text,
+    )
 }
 
 fn changed<'a>(namespace: &str, changes: &[(&str, &'a str)]) -> Option<&'a str> {
     changes.iter().find(|(old, _)| *old == namespace).map(|(_, new)| *new)
 }
 
-fn in_xml(tree: &roxmltree::Document, changes: &[(&str, &str)]) -> Vec<Splice> {
+/// `others` are the attributes that name namespaces without binding them.
+fn in_xml(tree: &roxmltree::Document, changes: &[(&str, &str)], others: &[&str]) -> Vec<Splice> {
     let mut splices = Vec::new();
     for element in tree.descendants().filter(|node| node.is_element()) {
         for attribute in written_attributes(element) {
             let names_namespaces = attribute.name.starts_with("xmlns:")
-                || ["xmlns", "targetNamespace", "namespace", "notNamespace", "ns"]
-                    .contains(&attribute.name);
+                || attribute.name == "xmlns"
+                || others.contains(&attribute.name);
             let Some(value) = value_of(element, attribute.name).filter(|_| names_namespaces) else {
                 continue;
             };

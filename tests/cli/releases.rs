@@ -86,3 +86,61 @@ fn what_only_xsi_type_shows_comes_with_the_flag_that_leaves_it_out() {
     );
     assert_eq!(folder.run("compare a b --engines lostcheck --ignore-xsi").code, 0);
 }
+
+fn boxes(version: u8, more: &str) -> String {
+    let body = xsd(&format!(
+        "<element name='box'><complexType><sequence><element name='label' type='xs:int' minOccurs='0'/>{more}</sequence></complexType></element>"
+    ));
+    body.replacen(
+        '>',
+        &format!(" targetNamespace='urn:box:{version}' elementFormDefault='qualified'>"),
+        1,
+    )
+}
+
+#[test]
+fn a_new_namespace_is_one_finding_and_hides_no_other() {
+    let weight = "<element name='weight' type='xs:int' minOccurs='0'/>";
+    let folder = Folder::new()
+        .with("1", boxes(1, weight))
+        .with("2", boxes(2, ""))
+        .with("3", boxes(3, weight));
+    let report = folder.json("compare 1 2 --engines libxml2 --root {urn:box:1}box --out evidence");
+    assert_eq!(ids(&report, "schema-difference"), ["namespace", "reference-accepts/child/weight"]);
+    let lost = findings(&report, "schema-difference")[1];
+    assert!(
+        lost["witness"].as_str().unwrap().contains("urn:box:1")
+            && lost["counterpart"].as_str().unwrap().contains("urn:box:2")
+    );
+    assert_eq!(
+        lost["engines"]["libxml2"],
+        serde_json::json!({"reference": true, "candidate": false})
+    );
+    for line in
+        folder.read("evidence/reproduce.sh").lines().filter(|line| line.starts_with("xmllint"))
+    {
+        let ran = std::process::Command::new("sh")
+            .args(["-c", line])
+            .current_dir(folder.path().join("evidence"))
+            .output();
+        assert_eq!(ran.unwrap().status.success(), line.ends_with("# valid"), "{line}");
+    }
+
+    let code = |flags: &str| folder.run(&format!("compare 1 3 --engines lostcheck {flags}")).code;
+    assert_eq!([code("--require backward"), code("--require forward")], [1, 1]);
+    assert_eq!(code("--map-namespace urn:box:1=urn:box:3"), 0);
+    assert_eq!(code("--map-namespace urn:box:9=urn:box:3"), 2);
+}
+
+#[test]
+fn another_vocabulary_is_not_taken_for_a_new_namespace() {
+    let schema = |ns, name| format!("default namespace = '{ns}' element {name} {{ empty }}");
+    let report = Folder::new()
+        .with("a", schema("urn:a", "a"))
+        .with("b", schema("urn:b", "b"))
+        .json("compare a b --engines lostcheck");
+    assert_eq!(
+        ids(&report, "schema-difference"),
+        ["reference-accepts/root", "candidate-accepts/root"]
+    );
+}
