@@ -20,6 +20,8 @@ use crate::schema::stand_ins;
 use crate::side::Pair;
 use crate::words;
 
+const COARSE: &str = "the baseline has format 1, which is coarser: a difference can grow under it unseen; --update-baseline upgrades it";
+
 pub fn check(arguments: Check) -> Result<Exit, Error> {
     let draft = match (&arguments.draft, &arguments.xsd) {
         (Some(document), _) => Draft::from_document(document)?,
@@ -153,13 +155,22 @@ fn run(
     };
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
-    baseline.inspect(|baseline| baseline.mark(&mut report));
-    if let Some(path) = options.baseline.as_deref().filter(|_| options.update_baseline) {
-        let (updated, gone) = (Baseline::of(&report), std::mem::take(&mut report.gone));
-        updated.write(path)?;
-        updated.mark(&mut report);
-        report.gone = gone;
-        tell("note", &format!("wrote the baseline {}", path.display()));
+    match (&baseline, options.baseline.as_deref().filter(|_| options.update_baseline)) {
+        (_, Some(path)) => {
+            let updated = Baseline::of(&report, path);
+            updated.write()?;
+            updated.mark(&mut report)?;
+            baseline.iter().for_each(|earlier| earlier.note_gone(&mut report));
+            tell("note", &format!("wrote the baseline {}", path.display()));
+        }
+        (Some(baseline), None) => {
+            baseline.mark(&mut report)?;
+            if baseline.is_coarse() {
+                tell("note", COARSE);
+                report.notes.push(words::capitalised(COARSE) + ".");
+            }
+        }
+        (None, None) => {}
     }
     report.require(options.requirement);
     if let Some(folder) = &options.out {

@@ -133,6 +133,14 @@ pub enum Novelty {
     Known,
 }
 
+/// What is new about a finding that the baseline lists.
+#[derive(Clone, Debug, Serialize)]
+pub struct News {
+    pub sentence: String,
+    /// One that shows it, by lostcheck's own validator.
+    pub document: Option<String>,
+}
+
 /// Which documents can show a difference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -160,6 +168,8 @@ pub struct Finding {
     pub reach: Reach,
     /// All that it stands for.
     pub differences: Vec<Difference>,
+    /// Those of them that lie behind another, where no document gets under both schemas.
+    pub hidden: Vec<Difference>,
     /// Those of them that it states, as data.
     pub facts: Vec<serde_json::Value>,
     /// For a difference, its one witness.
@@ -168,6 +178,7 @@ pub struct Finding {
     pub diff: Option<String>,
     pub fix: Option<Fix>,
     pub novelty: Novelty,
+    pub news: Vec<News>,
     /// Whether it is beside the question that the run was asked.
     pub is_waived: bool,
 }
@@ -191,7 +202,9 @@ impl Finding {
             is_mutual: false,
             reach: Reach::Ordinary,
             differences: Vec::new(),
+            hidden: Vec::new(),
             facts: Vec::new(),
+            news: Vec::new(),
             examples: Vec::new(),
             diff: None,
             fix: None,

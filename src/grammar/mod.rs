@@ -11,6 +11,7 @@ mod derive;
 mod diagnose;
 mod graft;
 mod identity;
+mod joined;
 mod keys;
 mod mend;
 mod names;
@@ -49,7 +50,7 @@ use crate::limits;
 use crate::source::{Site, SourceError};
 use crate::xml::Name;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ElementDecl {
     pub names: NameClass,
     pub content: Pat,
@@ -58,7 +59,7 @@ pub struct ElementDecl {
     pub assessment: Assessment,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AttributeDecl {
     pub names: NameClass,
     pub value: ValueDecl,

@@ -277,6 +277,16 @@ impl<'g> Explorer<'g> {
         })
     }
 
+    /// Before the step, and after it.
+    pub fn living_around(&self, Parting { state, event, after, .. }: &Parting) -> (Living, Living) {
+        let State { node, patterns, .. } = &self.states[*state];
+        let after = match event {
+            Event::Child(_, takers) => self.living_among(takers),
+            _ => self.living(*node, after),
+        };
+        (self.living(*node, patterns), after)
+    }
+
     pub fn is_parting(&self, from: StateId, after: Living) -> bool {
         let State { node, patterns, .. } = &self.states[from];
         after != Living::default() && after != self.living(*node, patterns)

@@ -11,10 +11,12 @@ mod attributes;
 mod bridge;
 mod checks;
 mod classify;
+mod containment;
 mod content;
 mod counts;
 mod defaults;
 mod difference;
+mod drift;
 mod explore;
 mod gap;
 mod meaning;
@@ -33,6 +35,7 @@ pub use defaults::ChangedDefault;
 pub use difference::{
     Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
 };
+pub use drift::{Drift, Suspect, drift};
 pub use gap::{Gap, Question};
 pub use rule::{How, Rule, Unlike};
 pub use survey::{ReleasedCases, Witnessed};
@@ -55,6 +58,14 @@ pub struct Universe {
 impl Universe {
     pub fn has_root(&self, name: &Name) -> bool {
         self.roots.is_empty() || self.roots.iter().any(|root| Self::names(root, name))
+    }
+
+    /// Whether every document of this universe is sure to be in `other`.
+    pub fn is_within(&self, other: &Self) -> bool {
+        let has_the_roots =
+            !self.roots.is_empty() && self.roots.iter().all(|root| other.roots.contains(root));
+        (other.roots.is_empty() || has_the_roots)
+            && (other.xsi == Xsi::Counted || self.xsi == Xsi::Ignored)
     }
 
     pub fn names(root: &str, name: &Name) -> bool {

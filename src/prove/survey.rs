@@ -104,12 +104,9 @@ impl Survey {
     fn endings(&mut self, explorer: &mut Explorer) -> VecDeque<(Event, Ending, Option<Ending>)> {
         let mut endings = VecDeque::new();
         for parting in std::mem::take(&mut explorer.partings) {
-            let Parting { state, event, after, .. } = &parting;
+            let Parting { state, event, .. } = &parting;
             let node = explorer.states[*state].node;
-            let living = match event {
-                Event::Child(_, takers) => explorer.living_among(takers),
-                _ => explorer.living(node, after),
-            };
+            let (_, living) = explorer.living_around(&parting);
             let Some(side) = living.only(|halves| halves[0]) else { continue };
             if explorer.states[*state].size > Size::ELEMENT.times(LONG) {
                 let seen = self.long_partings.entry((node, side, event.key())).or_default();

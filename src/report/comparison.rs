@@ -223,6 +223,10 @@ fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Blo
         title: finding.title.clone(),
         id: format!("{}{novelty}", finding.id),
     });
+    for news in &finding.news {
+        blocks.push(Block::Paragraph(news.sentence.clone()));
+        blocks.extend(news.document.iter().map(|text| document("This shows it".into(), text)));
+    }
     blocks.extend(finding.notes.iter().cloned().map(Block::Paragraph));
     for example in &finding.examples {
         let caption = finding.accepted_by.map_or("Example".into(), |side| {

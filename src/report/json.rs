@@ -52,6 +52,7 @@ fn finding(report: &Report, finding: &Finding) -> Value {
     }
     if finding.novelty != Novelty::Unknown {
         object["baseline"] = json!(finding.novelty);
+        object["news"] = json!(finding.news);
     }
     object
 }

@@ -69,11 +69,21 @@ pub fn findings<R: Ord>(
             is_retyping: writer.retyping(group).is_some(),
         })
         .collect();
-    let draft = |(group, id): (&Group, String)| Draft {
-        finding: writer.finding(group, id),
-        shown: group.statements[0][0],
+    let draft = |(group, id): (&Group, String)| {
+        let own = group.statements.iter().flatten().map(|&index| differences[index]);
+        let hidden =
+            own.filter(|own| own.is_behind_another).map(|own| own.reading.difference.clone());
+        Draft {
+            finding: Finding { hidden: hidden.collect(), ..writer.finding(group, id) },
+            shown: group.statements[0][0],
+        }
     };
     groups.iter().zip(ids::ids(&identities)).map(draft).collect()
+}
+
+/// One difference in a sentence with no capital and no full stop.
+pub fn restate(difference: &Difference, grammars: Pair<&Grammar>, labels: Pair<String>) -> String {
+    Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference]).sentence
 }
 
 fn reach(witnessed: &Witnessed, atlas: &Atlas, grammars: Pair<&Grammar>) -> Reach {

@@ -40,6 +40,12 @@ impl<'g> Atlas<'g> {
         atlas
     }
 
+    /// The names of the elements that hold `declarations` on both sides.
+    pub fn parents(&self, declarations: &Pair<Vec<ElementId>>) -> BTreeSet<Way> {
+        let each = Pair::new(|side| self.ways(side, &declarations[side], 1));
+        &each.reference & &each.candidate
+    }
+
     /// The shortest ways that lead to `declarations` and to no other `name`; none if there is no other.
     pub fn within(&self, name: &Name, declarations: &Pair<Vec<ElementId>>) -> BTreeSet<Way> {
         let telling = |side: Side| {

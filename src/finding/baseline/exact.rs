@@ -1,0 +1,239 @@
+//! Format 2: a difference is known if the prover finds it within those between the stored schemas.
+
+use std::collections::BTreeSet;
+
+use super::entry::Entry;
+use super::open;
+use crate::finding::differences::{Atlas, restate};
+use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
+use crate::grammar::{Grammar, Notation, Xsi};
+use crate::prove::{self, Difference, Drift, Kind, Reading, Suspect, Tracer, Universe};
+use crate::side::{Pair, Side};
+use crate::source::Site;
+use crate::xml;
+
+/// A finding says no more often than this what is new about it.
+const MOST_NEWS: usize = 3;
+
+struct Judge<'a> {
+    atlases: [Atlas<'a>; 2],
+    accepted: Vec<Difference>,
+    labels: Pair<String>,
+}
+
+/// Marks the differences for schemas that are as they were, where only the list can say no.
+pub fn mark_listed(entries: &[Entry], report: &mut Report) {
+    for finding in report.findings.iter_mut().filter(|finding| !finding.differences.is_empty()) {
+        finding.novelty = if entries.iter().any(|entry| entry.lists(finding)) {
+            Novelty::Known
+        } else {
+            Novelty::New
+        };
+    }
+}
+
+pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &mut Report) {
+    let [then, now] = [stored, present].map(|own| Pair::new(|side| &own.schemas[side].grammar));
+    let walked = walked_universe(now, &present.universe);
+    let (earlier, drifted) =
+        rayon::join(|| prove::prove(then, &stored.universe), || prove::drift(then, now, &walked));
+    let judge = Judge {
+        atlases: [then, now].map(Atlas::of),
+        accepted: earlier.differences.into_iter().map(|own| own.reading.difference).collect(),
+        labels: Pair::new(|side| report.subjects[side].label.to_string()),
+    };
+    let is_wider = !present.universe.is_within(&stored.universe);
+    let earlier_cases: BTreeSet<String> = judge.accepted.iter().map(Difference::case).collect();
+    for finding in report.findings.iter_mut().filter(|finding| !finding.differences.is_empty()) {
+        // Taking an entry out of the file takes back its acceptance.
+        let is_withdrawn = !entries.iter().any(|entry| entry.lists(finding))
+            && finding.cases.iter().any(|case| earlier_cases.contains(case));
+        finding.novelty = if is_withdrawn { Novelty::New } else { Novelty::Known };
+        let is_unwalked = |own: &&Difference| {
+            let is_of_xsi = finding.reach == Reach::Xsi
+                || own
+                    .what
+                    .attributes()
+                    .iter()
+                    .any(|name| name.name().is_some_and(|name| name.is_xsi()));
+            is_wider
+                || own.kind() == Kind::Constraint
+                || finding.hidden.contains(own)
+                || (is_of_xsi && walked.xsi == Xsi::Ignored)
+        };
+        let unknown = finding
+            .differences
+            .iter()
+            .filter(is_unwalked)
+            .find(|own| !judge.is_accepted(own, entries))
+            .cloned();
+        if let Some(difference) = unknown {
+            let news = format!(
+                "New since the baseline: {}.",
+                restate(&difference, now, judge.labels.clone())
+            );
+            note(finding, entries, News { sentence: news, document: None }, MOST_NEWS);
+        }
+    }
+    open::mark(then, now, &walked, &drifted.gaps, report);
+    let mut tracer = Tracer::new(now, &walked);
+    let mut editors = Pair::new(|side| {
+        let editions = Pair::new(|own| if own == side { now[side] } else { then[side] });
+        (editions, Tracer::new(editions, &walked))
+    });
+    let is_plain = |suspect: &Suspect| {
+        let plain = Universe { xsi: Xsi::Ignored, ..Universe::default() };
+        suspect.document.as_ref().is_none_or(|document| plain.contains(document))
+    };
+    let mut suspects = drifted.suspects;
+    suspects.sort_by_cached_key(|suspect| (!is_plain(suspect), suspect.drift));
+    for suspect in suspects {
+        // xsi:type shows the same edit over again.
+        let most_news = if is_plain(&suspect) { MOST_NEWS } else { 1 };
+        let Suspect { accepted_by, drift, document } = suspect;
+        let text = document.map(|document| document.to_xml()).unwrap_or_default();
+        let tree = xml::parse(&text).ok();
+        let trace = |tracer: &mut Tracer| {
+            tree.as_ref()
+                .map(|tree| tracer.first_differences(tree.root_element()))
+                .unwrap_or_default()
+        };
+        let mut shown = trace(&mut tracer);
+        let edit = Side::BOTH
+            .into_iter()
+            .filter(|&side| drift == Drift::Fresh || side == accepted_by)
+            .find_map(|side| {
+                let gains = |reading: &Reading| {
+                    (reading.difference.accepted_by == side) == (side == accepted_by)
+                };
+                Some((side, trace(&mut editors[side].1).into_iter().find(gains)?.difference))
+            });
+        let is_traced = !shown.is_empty();
+        match drift {
+            Drift::Grown if edit.as_ref().is_some_and(|(_, growth)| judge.is_mend(growth)) => {
+                continue;
+            }
+            Drift::Uncovered => shown.retain(|own| !judge.is_accepted(&own.difference, entries)),
+            _ => {}
+        }
+        if is_traced && shown.is_empty() {
+            continue;
+        }
+        let news = match edit.filter(|_| drift != Drift::Uncovered) {
+            Some((side, edit)) => {
+                let label = &judge.labels[side];
+                let labels = Pair::new(|own| {
+                    if own == side {
+                        format!("{label} now")
+                    } else {
+                        format!("{label} in the baseline")
+                    }
+                });
+                format!("New since the baseline: {}.", restate(&edit, editors[side].0, labels))
+            }
+            None => "New since the baseline, under which no document got this far.".into(),
+        };
+        // The document's first step may show several differences, and the likest one owns the news.
+        match shown.iter().filter_map(|own| owner(&report.findings, &own.difference)).min() {
+            Some((_, index)) => note(
+                &mut report.findings[index],
+                entries,
+                News { sentence: news, document: Some(text) },
+                most_news,
+            ),
+            None => leave_open(
+                report,
+                &now[accepted_by].start_site,
+                "whether a change since the baseline adds a difference".into(),
+            ),
+        }
+    }
+}
+
+/// Beside a schema that knows nothing of xsi, which types `xsi:type` can name is no more than style.
+fn walked_universe(grammars: Pair<&Grammar>, universe: &Universe) -> Universe {
+    let is_blind = |grammar: &&Grammar| {
+        grammar.writing.notation == Notation::RelaxNg
+            && !grammar
+                .attribute_decls()
+                .iter()
+                .any(|own| own.names.listed().iter().any(|name| name.is_xsi()))
+    };
+    Universe {
+        xsi: if grammars.iter().any(is_blind) { Xsi::Ignored } else { universe.xsi },
+        ..universe.clone()
+    }
+}
+
+impl Judge<'_> {
+    fn is_accepted(&self, difference: &Difference, entries: &[Entry]) -> bool {
+        if difference.kind() == Kind::Constraint {
+            return entries.iter().any(|entry| entry.cases.contains(&difference.case()));
+        }
+        let [then, now] = &self.atlases;
+        let mut containing =
+            self.accepted.iter().filter(|known| known.contains(difference)).peekable();
+        containing.peek().is_some() && {
+            let parents =
+                containing.flat_map(|known| then.parents(&known.place.declarations)).collect();
+            difference.place.xsi_type.is_some()
+                || now.parents(&difference.place.declarations).is_subset(&parents)
+        }
+    }
+
+    /// Whether a side has gained `growth` over its earlier self where it was known to fall short.
+    fn is_mend(&self, growth: &Difference) -> bool {
+        let side = growth.accepted_by;
+        let subjects = |own: &Difference| {
+            [own.what.children(), own.what.attributes()]
+                .concat()
+                .into_iter()
+                .cloned()
+                .collect::<BTreeSet<_>>()
+        };
+        self.accepted.iter().any(|known| {
+            known.accepted_by != side
+                && known.place.declarations[side]
+                    .iter()
+                    .any(|id| growth.place.declarations[side.other()].contains(id))
+                && (subjects(known) == subjects(growth)
+                    || !subjects(known).is_disjoint(&subjects(growth)))
+        })
+    }
+}
+
+/// How unlike `difference` the likest finding is, and its index.
+fn owner(findings: &[Finding], difference: &Difference) -> Option<(u8, usize)> {
+    let distance = |own: &Difference| match own.accepted_by == difference.accepted_by {
+        true if own.identity() == difference.identity() => Some(0),
+        true if own.case() == difference.case() => Some(1),
+        true if own.place.holder == difference.place.holder => Some(2),
+        _ => None,
+    };
+    let nearest = |(index, finding): (usize, &Finding)| {
+        Some((finding.differences.iter().filter_map(distance).min()?, index))
+    };
+    findings.iter().enumerate().filter_map(nearest).min()
+}
+
+/// Marks a finding as new. If the baseline lists it, it says why, `most` times in all.
+fn note(finding: &mut Finding, entries: &[Entry], news: News, most: usize) {
+    finding.novelty = Novelty::New;
+    if entries.iter().any(|entry| entry.lists(finding))
+        && finding.news.len() < most
+        && finding.news.iter().all(|known| known.sentence != news.sentence)
+    {
+        finding.news.push(news);
+    }
+}
+
+fn leave_open(report: &mut Report, site: &Site, construct: String) {
+    if report.undecided.iter().all(|open| open.construct != construct) {
+        report.undecided.push(Undecided {
+            construct,
+            site: Citation::new(site, "", None),
+            accepted_by: None,
+            novelty: Novelty::New,
+        });
+    }
+}

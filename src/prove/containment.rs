@@ -1,0 +1,71 @@
+//! Whether one difference lies within another, by their facts alone.
+
+use super::difference::{Difference, What};
+use crate::datatype::{Type, partition};
+
+/// Whether no string is taken and refused as `pattern` says of each of `types`.
+fn is_impossible(types: &[&Type], is_shown: impl Fn(&[bool]) -> bool) -> bool {
+    let split = partition(&types.iter().copied().cloned().collect::<Vec<_>>());
+    split.is_complete && !split.classes.iter().any(|class| is_shown(&class.accepted))
+}
+
+impl Difference {
+    /// Whether all that `other` says is said by this one too. Their declarations are not compared.
+    pub fn contains(&self, other: &Self) -> bool {
+        let (side, loser) = (self.accepted_by, self.accepted_by.other());
+        let is_alike = side == other.accepted_by
+            && (&self.place.holder, &self.place.xsi_type)
+                == (&other.place.holder, &other.place.xsi_type)
+            && self.given.iter().all(|decision| other.given.contains(decision));
+        is_alike
+            && match (&self.what, &other.what) {
+                (What::Child { child, occurs }, What::Child { child: same, occurs: own }) => {
+                    child == same && own.most() <= occurs.most()
+                }
+                (What::Child { child, occurs }, What::Repeat { child: same, occurs: own }) => {
+                    child == same && own[side].most() <= occurs.most()
+                }
+                (What::Repeat { child, occurs }, What::Repeat { child: same, occurs: own }) => {
+                    child == same
+                        && own[side].most() <= occurs[side].most()
+                        && own[loser].most() >= occurs[loser].most()
+                }
+                (
+                    What::MissingChild { child, occurs },
+                    What::MissingChild { child: same, occurs: own },
+                ) => {
+                    child == same
+                        && own[side].min >= occurs[side].min
+                        && own[loser].min <= occurs[loser].min
+                }
+                (
+                    What::MissingAttribute { attribute, .. },
+                    What::MissingAttribute { attribute: same, .. },
+                ) => attribute == same,
+                (
+                    What::Attribute { attribute, values, .. },
+                    What::Attribute { attribute: same, values: own, .. },
+                ) => {
+                    attribute == same
+                        && (own == values
+                            || is_impossible(&[own, values], |takes| takes == [true, false]))
+                }
+                (
+                    What::Attribute { attribute, values, .. },
+                    What::Value { attribute: same, types },
+                ) => {
+                    Some(attribute) == same.as_ref()
+                        && is_impossible(&[&types[side], &types[loser], values], |takes| {
+                            takes == [true, false, false]
+                        })
+                }
+                (What::Value { attribute, types }, What::Value { attribute: same, types: own }) => {
+                    let all = [&own[side], &own[loser], &types[side], &types[loser]];
+                    let is_new =
+                        |takes: &[bool]| takes[..2] == [true, false] && takes[2..] != [true, false];
+                    attribute == same && (own == types || is_impossible(&all, is_new))
+                }
+                (known, own) => known == own,
+            }
+    }
+}

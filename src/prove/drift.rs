@@ -1,0 +1,157 @@
+//! Follows two comparisons at once, an earlier and a present one, to the steps that tell the
+//! present schemas apart and did not tell the earlier ones apart.
+//!
+//! Whole documents are too blunt a test for that: mending one difference lets through new
+//! documents that show another, known one. Steps are fine enough.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Universe;
+use super::explore::{Explorer, Living, Parting};
+use super::gap::Gap;
+use super::step::{Event, EventKey};
+use crate::grammar::{ElementId, Grammar, Pat, Size};
+use crate::side::{Pair, Side};
+use crate::xml::Element;
+
+/// A long count parts at each of its states, and a few of those speak for all.
+const MOST_ALIKE: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Drift {
+    /// The earlier schemas got to the same step together, and did not part there in this way.
+    Fresh,
+    /// The side now goes on where its earlier self stopped, behind a step that the other side fails.
+    Grown,
+    /// The side's earlier self did not get as far, so the step says nothing of what was known.
+    Uncovered,
+}
+
+/// A document that only `accepted_by` accepts now, through a step that is not known to be old.
+pub struct Suspect {
+    pub accepted_by: Side,
+    pub drift: Drift,
+    /// None if it is too large to write.
+    pub document: Option<Element>,
+}
+
+pub struct Drifted {
+    pub suspects: Vec<Suspect>,
+    pub gaps: Vec<Gap>,
+}
+
+/// One of the four schemas. Each side of the search joins one side's present with the other's past,
+/// so that any two that are to be compared stand opposite each other.
+#[derive(Clone, Copy)]
+enum Lane {
+    Now(Side),
+    Then(Side),
+}
+
+impl Lane {
+    fn position(self) -> (Side, bool) {
+        match self {
+            Self::Now(side) => (side, false),
+            Self::Then(side) => (side.other(), true),
+        }
+    }
+
+    fn lives(self, living: Living) -> bool {
+        let (side, is_second) = self.position();
+        living[side][usize::from(is_second)]
+    }
+}
+
+/// A step as two of the lanes see it. If it is known by one way there, it is known by any.
+#[derive(PartialEq, Eq, Hash)]
+struct Stride {
+    side: Side,
+    declarations: Vec<ElementId>,
+    before: [Vec<Pat>; 2],
+    event: EventKey,
+}
+
+pub fn drift(then: Pair<&Grammar>, now: Pair<&Grammar>, universe: &Universe) -> Drifted {
+    let joined = Pair::new(|side| Grammar::joined(now[side], then[side.other()]));
+    let mut explorer = Explorer::new(Pair::new(|side| &joined[side].0), universe);
+    explorer.seams = Some(Pair::new(|side| joined[side].1));
+    explorer.run();
+    let partings = std::mem::take(&mut explorer.partings);
+    let (mut known, mut doubtful) = (FxHashSet::default(), Vec::new());
+    for parting in &partings {
+        let (before, after) = explorer.living_around(parting);
+        for side in Side::BOTH.into_iter().filter(|&side| Lane::Now(side).lives(after)) {
+            let (rival, past, rivals_past) =
+                (Lane::Now(side.other()), Lane::Then(side), Lane::Then(side.other()));
+            let stops = |lane: Lane| lane.lives(before) && !lane.lives(after);
+            if stops(rival) {
+                let stride = explorer.stride(parting, side, rival);
+                let was_parted = past.lives(after) && !rivals_past.lives(after);
+                match (was_parted, past.lives(before) && rivals_past.lives(before)) {
+                    (true, true) => drop(known.insert((Drift::Uncovered, stride))),
+                    // Such documents told the earlier schemas apart already, at an earlier step.
+                    (true, false) => {}
+                    (false, true) => {
+                        // Where this step also lies behind another difference, that one has not grown.
+                        known.extend(
+                            stops(past)
+                                .then(|| (Drift::Grown, explorer.stride(parting, side, past))),
+                        );
+                        doubtful.push((parting, side, Drift::Fresh, stride))
+                    }
+                    (false, false) => doubtful.push((parting, side, Drift::Uncovered, stride)),
+                }
+            } else if stops(past) {
+                let stride = explorer.stride(parting, side, past);
+                match rival.lives(after) {
+                    true => drop(known.insert((Drift::Grown, stride))),
+                    false => doubtful.push((parting, side, Drift::Grown, stride)),
+                }
+            }
+        }
+    }
+    let surroundings = Pair::new(|side| explorer.surroundings(side));
+    let (mut alike, mut suspects) = (FxHashMap::<_, usize>::default(), Vec::new());
+    for (parting, side, drift, stride) in doubtful {
+        let node = explorer.states[parting.state].node;
+        let seen = alike.entry((node, side, drift, stride.event.clone())).or_default();
+        if known.contains(&(drift, stride)) || *seen >= MOST_ALIKE {
+            continue;
+        }
+        *seen += 1;
+        let seam = joined[side].1;
+        let Some(ending) = explorer.ending(parting, side, |id| id < seam) else { continue };
+        let placed = explorer
+            .placed(&ending, &surroundings[side])
+            .filter(|(size, _)| *size <= Size::LARGEST);
+        let document =
+            placed.and_then(|(_, index)| explorer.witness(&ending, index, &surroundings[side]));
+        suspects.push(Suspect { accepted_by: side, drift, document });
+    }
+    Drifted { suspects, gaps: explorer.gaps }
+}
+
+impl Explorer<'_> {
+    fn stride(&self, parting: &Parting, side: Side, other: Lane) -> Stride {
+        let state = &self.states[parting.state];
+        let alive = |lane: Lane| {
+            let (side, is_second) = lane.position();
+            let own = self.nodes[state.node].declarations[side].iter().zip(&state.patterns[side]);
+            own.filter(move |&(&id, &rest)| {
+                self.is_second(side, id) == is_second && rest != Pat::NOT_ALLOWED
+            })
+        };
+        // A slip in another element is another difference, but a mend is a mend wherever its type is used.
+        let declarations = match other {
+            Lane::Now(_) => alive(Lane::Now(side)).chain(alive(other)).map(|(&id, _)| id).collect(),
+            Lane::Then(_) => Vec::new(),
+        };
+        let event = match &parting.event {
+            Event::NoMoreOf(_) => Event::End.key(),
+            event => event.key(),
+        };
+        let before =
+            [Lane::Now(side), other].map(|lane| alive(lane).map(|(_, &rest)| rest).collect());
+        Stride { side, declarations, before, event }
+    }
+}
