@@ -101,6 +101,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             subjects,
             universe,
             seed: arguments.reporting.seed,
+            count: arguments.count.map(|count| count as usize),
             curated: Vec::new(),
             oddities: Vec::new(),
             panel,

@@ -28,6 +28,8 @@ pub struct Comparison<'a> {
     pub subjects: Pair<Subject>,
     pub universe: Universe,
     pub seed: u64,
+    /// How many documents to generate; none for a number that suits the schemas.
+    pub count: Option<usize>,
     /// Well-formed documents to run beside the generated ones.
     pub curated: Vec<Generated>,
     /// What engines disagreed about elsewhere in the run, to be reported with the rest.
@@ -88,7 +90,10 @@ impl Comparison<'_> {
                 generate::generate(
                     &[grammars.reference, grammars.candidate],
                     &self.universe,
-                    corpus_size(grammars)..=2 * generate::DEFAULT_COUNT,
+                    self.count
+                        .map_or(corpus_size(grammars)..=2 * generate::DEFAULT_COUNT, |count| {
+                            count..=count
+                        }),
                     self.seed,
                 )
             },

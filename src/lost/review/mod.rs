@@ -102,6 +102,7 @@ impl Review<'_> {
             subjects,
             universe: Universe::default(),
             seed: self.seed,
+            count: None,
             curated,
             oddities: oddities.unwrap_or_default(),
             panel: self.panel,
