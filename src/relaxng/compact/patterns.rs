@@ -32,12 +32,13 @@ impl Parser<'_> {
 
     fn particle(&mut self) -> Read<Pattern> {
         let primary = self.primary()?;
+        // After a long element, the line of the mark is the one to cite for its count.
+        let site = self.site();
         let marks = [("?", Wrap::Optional), ("*", Wrap::ZeroOrMore), ("+", Wrap::OneOrMore)];
         let Some((_, wrap)) = marks.into_iter().find(|(mark, _)| self.eat(mark)) else {
             return Ok(primary);
         };
         self.following_annotations()?;
-        let site = primary.site.clone();
         Ok(Kind::Wrap(wrap, primary.into()).at(site))
     }
 
