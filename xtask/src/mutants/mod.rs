@@ -1,7 +1,10 @@
 //! Seeds faults and harmless rewrites into both LoST schemas, and compares each with its original.
 
+mod accuracy;
+mod baselines;
 mod edits;
 mod repairs;
+mod seeding;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,17 +15,7 @@ use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::tool::{Score, Tool, findings, is_upheld, items};
-
-/// A fault that fits in more places than this is spread evenly over them.
-const MOST_PLACES: usize = 14;
-
-struct Mutant {
-    /// None for a rewrite.
-    kind: Option<&'static str>,
-    /// The changed text, with a little around it.
-    excerpt: String,
-    text: String,
-}
+use seeding::Mutant;
 
 #[derive(Default)]
 struct Row {
@@ -39,10 +32,12 @@ pub fn run(tool: &Tool) -> Result<()> {
         ("candidate/lost1.xsd", edits::XSD_FAULTS, edits::XSD_REWRITES),
     ];
     let (mut score, mut rows) = (Score::default(), BTreeMap::<&str, Row>::new());
+    let mut seconds = baselines::Tally::default();
     let (mut rewrites, mut broken, mut harmless) = (0, 0, 0);
     for (file, faults, harmless_edits) in subjects {
         let original = scratch.path().join(file);
-        let mutants = mutants(&fs::read_to_string(&original)?, faults, harmless_edits);
+        let (text, mut caught) = (fs::read_to_string(&original)?, Vec::new());
+        let mutants = mutants(&text, faults, harmless_edits);
         let reports: Vec<Value> = mutants
             .par_iter()
             .enumerate()
@@ -55,7 +50,7 @@ pub fn run(tool: &Tool) -> Result<()> {
                 differing.map(|(mutant, _)| (&*mutant.excerpt, &*mutant.text)).collect();
             repairs::check(tool, &original, &faults, &mut score)?;
         }
-        for (Mutant { kind, excerpt, .. }, report) in mutants.iter().zip(reports) {
+        for (mutant @ Mutant { kind, excerpt, .. }, report) in mutants.iter().zip(reports) {
             let differences = findings(&report, "schema-difference");
             match kind {
                 None => {
@@ -87,6 +82,12 @@ pub fn run(tool: &Tool) -> Result<()> {
                             .iter()
                             .all(|finding| is_upheld(finding, &["libxml2", "xerces", "jing"]));
                     score.check(is_caught, format!("{kind}: {excerpt}: {}", report["summary"]));
+                    let amiss = accuracy::fault_in(&text, mutant, &differences);
+                    score.check(
+                        amiss.is_none(),
+                        format!("{kind}: {excerpt}: {}", amiss.unwrap_or_default()),
+                    );
+                    caught.extend(is_caught.then_some(mutant));
                     let row = rows.entry(kind).or_default();
                     row.seeded += 1;
                     row.by_prover += usize::from(is_caught);
@@ -94,7 +95,10 @@ pub fn run(tool: &Tool) -> Result<()> {
                 }
             }
         }
+        let subject = baselines::Subject { original: &original, faults, rewrites: harmless_edits };
+        baselines::check(tool, &subject, &caught, &mut seconds, &mut score)?;
     }
+    seconds.conclude(&mut score);
     let total = |column: fn(&Row) -> usize| rows.values().map(column).sum();
     let all = Row {
         seeded: total(|row| row.seeded),
@@ -113,42 +117,12 @@ pub fn run(tool: &Tool) -> Result<()> {
 }
 
 fn mutants(text: &str, faults: &[edits::Fault], rewrites: &[edits::Rewrite]) -> Vec<Mutant> {
-    let mut mutants = Vec::new();
-    for &(kind, old, new) in faults {
-        let line_start = |at: usize| text[..at].rfind('\n').map_or(0, |before| before + 1);
-        let places: Vec<usize> = text
-            .match_indices(old)
-            .map(|(at, _)| at)
-            .filter(|&at| !text[line_start(at)..at].contains("## "))
-            .collect();
-        assert!(!places.is_empty(), "the fault {old:?} fits nowhere");
-        for &at in places.iter().step_by(places.len().div_ceil(MOST_PLACES)) {
-            let rest = text[at + old.len()..].lines().next().unwrap_or_default();
-            let excerpt = format!("{}«{new}»{rest}", &text[line_start(at)..at])
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" ");
-            mutants.push(Mutant {
-                kind: Some(kind),
-                excerpt,
-                text: [&text[..at], new, &text[at + old.len()..]].concat(),
-            });
-        }
+    for (_, old, _) in faults {
+        assert!(text.contains(old), "the fault {old:?} fits nowhere");
     }
-    for replacements in rewrites {
-        assert!(
-            replacements.iter().all(|(old, _)| text.contains(old)),
-            "the rewrite {replacements:?} fits nowhere"
-        );
-        mutants.push(Mutant {
-            kind: None,
-            excerpt: format!("{replacements:?}"),
-            text: replacements
-                .iter()
-                .fold(text.to_owned(), |text, (old, new)| text.replace(old, new)),
-        });
-    }
-    mutants
+    let rewritten = seeding::with_rewrites(text, rewrites);
+    assert_eq!(rewritten.len(), rewrites.len(), "a rewrite fits nowhere");
+    seeding::with_faults(text, faults).into_iter().chain(rewritten).collect()
 }
 
 /// libxml2 is quick to ask. Xerces and Jing are asked only where it leaves something open.
