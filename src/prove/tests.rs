@@ -1,5 +1,7 @@
 //! Holds the prover against brute force: every small document, on random small grammars.
 
+mod baseline;
+
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
