@@ -33,7 +33,7 @@ pub use primitive::{Primitive, Value};
 pub use regex::Regex;
 pub use spelling::Spelling;
 
-use crate::xml::{Literal, Refusal};
+use crate::xml::{Literal, Name, Refusal};
 use decimal::Decimal;
 use facet::{Bound, Constant, Facet};
 
@@ -287,6 +287,17 @@ impl Type {
         match &self.variety {
             Variety::Union(members) => members,
             _ => &[],
+        }
+    }
+
+    /// The one QName that it takes, if that is all.
+    pub fn sole_name(&self) -> Option<(&Name, &Literal)> {
+        match (self.primitive()?, self.facets.as_slice()) {
+            (Primitive::QName, [Facet::OneOf(only)]) => match only.as_slice() {
+                [Constant { value: Value::Name(_, name), literal }] => Some((name, literal)),
+                _ => None,
+            },
+            _ => None,
         }
     }
 

@@ -75,6 +75,10 @@ impl<'g> Deriver<'g> {
             _ if symbol.attribute().is_some_and(|id| !self.pool.may_have(pattern, id)) => {
                 return Pat::NOT_ALLOWED;
             }
+            // An attribute is declared once in a group. This keeps xsi:type's many variants out of the memo.
+            Shape::Group(first, _) if is_attribute && self.is_namesake(first, symbol) => {
+                return Pat::NOT_ALLOWED;
+            }
             _ => {}
         }
         if let Some(&known) = self.derivatives.get(&(pattern, symbol)) {
@@ -116,6 +120,13 @@ impl<'g> Deriver<'g> {
         let derivative = self.union(&outcomes);
         self.derivatives.insert((pattern, symbol), derivative);
         derivative
+    }
+
+    /// Whether `pattern` is another declaration for the one name that `symbol` has.
+    fn is_namesake(&self, pattern: Pat, symbol: Symbol) -> bool {
+        let name = |symbol: Symbol| self.grammar[symbol.attribute()?].names.single();
+        let own = self.pool.symbol(pattern).filter(|&own| own != symbol).and_then(name);
+        own.is_some() && own == name(symbol)
     }
 
     /// With counts in play, branches are kept apart so that `union` can drop the redundant ones.

@@ -1,14 +1,20 @@
 //! The attribute phase. Names are read in a fixed order, each absent or with a class of values,
 //! so independent optional attributes add states one by one, not as subsets.
 
-use super::explore::{Explorer, Phase, StateId};
+use rustc_hash::FxHashMap;
+
+use super::explore::{Explorer, NodeId, Phase, StateId, Step};
 use super::gap::Question;
-use super::product::{Slot, distinct, is_alive};
+use super::product::{distinct, is_alive};
+use super::slots::{Slot, Takers};
 use super::step::Event;
 use crate::datatype::Type;
 use crate::grammar::{Place, Size, Symbol, ValueDecl};
-use crate::side::Pair;
-use crate::xml::Name;
+use crate::side::{Pair, Side};
+use crate::xml::{Literal, Name};
+
+/// With more declarations than this for one name, it is worth asking whether each takes one QName.
+const FEW: usize = 8;
 
 impl<'g> Explorer<'g> {
     pub(super) fn read_attribute(&mut self, state: StateId, index: usize) {
@@ -22,9 +28,22 @@ impl<'g> Explorer<'g> {
             return;
         };
         let next = Phase::Attributes(index + 1);
-        let open = self.open_values(state, slot);
-        self.note_default(node, Some(&slot.name), &open);
         let without = self.product.past_slot(&patterns, slot);
+        if without == *patterns && !slot.is_stand_in {
+            let later = self.product.next_slot(&patterns, &slots, index);
+            if later > index {
+                return self.advance(
+                    state,
+                    Step::Silent,
+                    Size::default(),
+                    Phase::Attributes(later),
+                    without,
+                );
+            }
+        }
+        let takers = self.open_takers(state, slot);
+        let open = self.values_of(&takers);
+        self.note_default(node, Some(&slot.name), &open);
         let mut is_shared =
             self.take(state, Event::Absent(slot.name.clone()), Size::default(), next, without);
         let place = Place::Attribute(slot.name.clone());
@@ -32,40 +51,29 @@ impl<'g> Explorer<'g> {
             self.compare_defaults((node, &place), &open);
         }
 
-        let types = distinct(open.iter().flatten().map(|value| &value.datatype));
-        let partition = self.product.partition(&types);
-        if !partition.is_complete {
-            self.note_open_values(&slot.name, &open);
-        }
-        for class in &partition.classes {
-            let accepts = |datatype: &Type| {
-                types
-                    .iter()
-                    .zip(&class.accepted)
-                    .any(|(known, &accepted)| accepted && known == datatype)
-            };
-            let mut rest = self.product.after_attribute(&patterns, slot, accepts);
+        let classes =
+            self.type_names(node, &takers).unwrap_or_else(|| self.value_classes(slot, &takers));
+        for (sample, takers) in classes {
+            let mut rest = self.product.after_takers(&patterns, &takers);
             if !slot.is_stand_in {
                 rest = self.product.past_slot(&rest, slot);
             }
-            let size = types
+            let values = self.values_of(&takers);
+            let size = values
                 .iter()
-                .filter(|datatype| accepts(datatype))
-                .map(|datatype| Size::of_attribute(&slot.name, datatype, &class.sample))
+                .flatten()
+                .map(|value| Size::of_attribute(&slot.name, &value.datatype, &sample))
                 .max();
             let phase = if slot.is_stand_in { Phase::Attributes(index) } else { next };
             if self.take(
                 state,
-                Event::Attribute(slot.name.clone(), class.sample.clone()),
+                Event::Attribute(slot.name.clone(), sample.clone()),
                 size.unwrap_or_default(),
                 phase,
                 rest.clone(),
             ) {
                 is_shared = true;
-                let values = Pair::new(|side| {
-                    open[side].iter().copied().filter(|value| accepts(&value.datatype)).collect()
-                });
-                self.compare_meanings((node, &place), &values, &class.sample);
+                self.compare_meanings((node, &place), &values, &sample);
                 self.compare_id_rules((node, &place), &values, &rest);
             }
         }
@@ -74,15 +82,91 @@ impl<'g> Explorer<'g> {
         }
     }
 
-    /// The values of the declarations that could take an attribute of `slot` in `state`.
-    pub(super) fn open_values(&mut self, state: StateId, slot: &Slot) -> Pair<Vec<&'g ValueDecl>> {
-        let (patterns, grammars) = (self.states[state].patterns.clone(), self.product.grammars);
-        Pair::new(|side| {
-            let open = slot.matching[side].iter().filter(|&&id| {
-                is_alive(&self.product.after(side, &patterns[side], Symbol::Attribute(id)))
+    /// A value for each way in which `open` can judge one, with those that take it.
+    fn value_classes(&mut self, slot: &Slot, open: &Takers) -> Vec<(Literal, Takers)> {
+        let values = self.values_of(open);
+        let types = distinct(values.iter().flatten().map(|value| &value.datatype));
+        let partition = self.product.partition(&types);
+        if !partition.is_complete {
+            self.note_open_values(&slot.name, &values);
+        }
+        let places: FxHashMap<&Type, usize> = types.iter().zip(0..).collect();
+        let places = Pair::new(|side| {
+            Vec::from_iter(values[side].iter().map(|value| places[&value.datatype]))
+        });
+        let takers = |accepted: &[bool]| {
+            Pair::new(|side| {
+                open[side]
+                    .iter()
+                    .zip(&places[side])
+                    .filter(|(_, place)| accepted[**place])
+                    .map(|(id, _)| *id)
+                    .collect()
+            })
+        };
+        partition
+            .classes
+            .iter()
+            .map(|class| (class.sample.clone(), takers(&class.accepted)))
+            .collect()
+    }
+
+    /// The same for xsi:type, whose thousands of declarations each take one name or else any text.
+    fn type_names(&self, node: NodeId, open: &Takers) -> Option<Vec<(Literal, Takers)>> {
+        (open.iter().flatten().count() > FEW).then_some(())?;
+        let (mut places, mut classes, mut any) =
+            (FxHashMap::default(), Vec::new(), Takers::default());
+        for (side, &id) in
+            Side::BOTH.into_iter().flat_map(|side| open[side].iter().map(move |id| (side, id)))
+        {
+            let datatype = &self.product.grammars[side][id].value.datatype;
+            if *datatype == Type::text() {
+                any[side].push(id);
+                continue;
+            }
+            let (name, literal) = datatype.sole_name()?;
+            let place = *places.entry(name).or_insert(classes.len());
+            classes.extend((place == classes.len()).then(|| (literal.clone(), Takers::default())));
+            classes[place].1[side].push(id);
+        }
+        for (_, takers) in &mut classes {
+            Side::BOTH.into_iter().for_each(|side| takers[side].extend(&any[side]));
+        }
+        classes.extend((!any.both(Vec::is_empty)).then(|| ("1".into(), any)));
+        // Where one side has no declaration it takes every type, and one of them says as much as all.
+        let own = &self.nodes[node].declarations;
+        let is_undeclared = Pair::new(|side| {
+            own[side].iter().all(|&id| self.product.grammars[side][id].names.is_wildcard())
+        });
+        if let Some(side) = is_undeclared.only(|&is| is) {
+            let mut seen = rustc_hash::FxHashSet::default();
+            classes.retain(|(_, takers)| {
+                !takers[side.other()].is_empty() || seen.insert(takers[side].len())
             });
-            open.map(|&id| &grammars[side][id].value).collect()
+        }
+        Some(classes)
+    }
+
+    /// The declarations that could take an attribute of `slot` in `state`.
+    fn open_takers(&mut self, state: StateId, slot: &Slot) -> Takers {
+        let patterns = self.states[state].patterns.clone();
+        Pair::new(|side| {
+            let is_open = |&id: &_| {
+                is_alive(&self.product.after(side, &patterns[side], Symbol::Attribute(id)))
+            };
+            slot.matching[side].iter().copied().filter(is_open).collect()
         })
+    }
+
+    fn values_of(&self, takers: &Takers) -> Pair<Vec<&'g ValueDecl>> {
+        Pair::new(|side| {
+            takers[side].iter().map(|&id| &self.product.grammars[side][id].value).collect()
+        })
+    }
+
+    pub(super) fn open_values(&mut self, state: StateId, slot: &Slot) -> Pair<Vec<&'g ValueDecl>> {
+        let takers = self.open_takers(state, slot);
+        self.values_of(&takers)
     }
 
     pub(super) fn note_open_values(&mut self, name: &Name, values: &Pair<Vec<&ValueDecl>>) {

@@ -24,6 +24,7 @@ mod probe;
 mod product;
 mod reduce;
 mod rule;
+mod slots;
 mod step;
 mod survey;
 mod suspects;

@@ -9,8 +9,7 @@ use super::Universe;
 pub use super::difference::Declarations;
 use crate::datatype::{self, Partition, Type};
 use crate::grammar::{
-    Alphabet, AttributeId, Builder, Deriver, ElementId, Grammar, NameClass, Pat, Size, Sizes,
-    Symbol,
+    Alphabet, Builder, Deriver, ElementId, Grammar, NameClass, Pat, Size, Sizes, Symbol, Xsi,
 };
 use crate::side::{Pair, Side};
 use crate::xml::Name;
@@ -24,17 +23,6 @@ pub type Patterns = Pair<Vec<Pat>>;
 
 pub fn is_alive(patterns: &[Pat]) -> bool {
     patterns.iter().any(|&pattern| pattern != Pat::NOT_ALLOWED)
-}
-
-/// One place in the fixed order in which attributes are read.
-#[derive(Clone, Debug)]
-pub struct Slot {
-    pub name: Name,
-    /// Whether the name stands for any number of unmentioned ones.
-    pub is_stand_in: bool,
-    pub matching: Pair<Vec<AttributeId>>,
-    /// The declarations that can match nothing in a later slot.
-    spent: Pair<Vec<AttributeId>>,
 }
 
 pub struct Product<'g> {
@@ -109,7 +97,17 @@ impl<'g> Product<'g> {
         let contents = Pair::new(|side| {
             declarations[side].iter().map(|&id| self.grammars[side][id].content).collect()
         });
-        self.map(&contents, |_, _, content| content)
+        let is_xsi = |names: &NameClass| names.single().is_some_and(Name::is_xsi);
+        match self.universe.xsi {
+            Xsi::Counted => self.map(&contents, |_, _, content| content),
+            // What xsi:type could make of an element would otherwise be carried through every step.
+            Xsi::Ignored => self.map(&contents, |deriver, _, content| {
+                let grammar = deriver.grammar;
+                deriver.replace_attributes(content, &|symbol| {
+                    grammar.names_of(symbol).filter(|names| is_xsi(names)).map(|_| Pat::NOT_ALLOWED)
+                })
+            }),
+        }
     }
 
     pub fn after_child(&mut self, patterns: &Patterns, matched: &Declarations) -> Patterns {
@@ -177,96 +175,6 @@ impl<'g> Product<'g> {
             }
         }
         by_name.into_iter().filter(|(_, competing)| !competing.both(Vec::is_empty)).collect()
-    }
-
-    /// xsi first, because xsi:type picks the rest; then as written, which keeps linked attributes together.
-    pub fn slots(&self, contents: &Patterns) -> Vec<Slot> {
-        let mut declared = Pair::new(|side| {
-            contents[side]
-                .iter()
-                .flat_map(|&content| self.derivers[side].pool.attributes(content))
-                .collect::<Vec<_>>()
-        });
-        for side in Side::BOTH {
-            let mut seen = FxHashSet::default();
-            declared[side].retain(|&id| seen.insert(id));
-        }
-        let classes = || {
-            Side::BOTH.into_iter().flat_map(|side| {
-                declared[side].iter().map(move |&id| &self.grammars[side][id].names)
-            })
-        };
-        let alphabet = Alphabet::of(classes());
-        let mut seen = FxHashSet::default();
-        let written = classes()
-            .flat_map(|class| class.listed())
-            .chain(&alphabet.mentioned)
-            .filter(|&name| seen.insert(name));
-        let stand_ins =
-            alphabet.open_namespaces().into_iter().filter_map(|ns| alphabet.stand_ins(ns).next());
-        let mut names: Vec<Name> = written
-            .cloned()
-            .chain(stand_ins)
-            .filter(|name| self.universe.xsi.admits(name))
-            .collect();
-        names.sort_by_key(|name| !name.is_xsi());
-        let slot = |(index, name): (usize, &Name)| {
-            let matching = Pair::new(|side| {
-                declared[side]
-                    .iter()
-                    .copied()
-                    .filter(|&id| self.grammars[side][id].names.contains(name))
-                    .collect::<Vec<_>>()
-            });
-            let is_spent = |class: &NameClass| {
-                class.single().is_some()
-                    || !names[index + 1..].iter().any(|later| class.contains(later))
-            };
-            let spent = Pair::new(|side| {
-                matching[side]
-                    .iter()
-                    .copied()
-                    .filter(|&id| is_spent(&self.grammars[side][id].names))
-                    .collect()
-            });
-            Slot {
-                name: name.clone(),
-                is_stand_in: !alphabet.mentioned.contains(name),
-                matching,
-                spent,
-            }
-        };
-        names.iter().enumerate().map(slot).collect()
-    }
-
-    /// What is left when `slot` is over.
-    pub fn past_slot(&mut self, patterns: &Patterns, slot: &Slot) -> Patterns {
-        self.map(patterns, |deriver, side, pattern| match slot.spent[side].as_slice() {
-            [] => pattern,
-            spent => deriver.replace_attributes(pattern, &|symbol| {
-                symbol.attribute().filter(|id| spent.contains(id)).map(|_| Pat::NOT_ALLOWED)
-            }),
-        })
-    }
-
-    /// What is left after an attribute of `slot` whose value the types that pass `accepts` take.
-    pub fn after_attribute(
-        &mut self,
-        patterns: &Patterns,
-        slot: &Slot,
-        accepts: impl Fn(&Type) -> bool,
-    ) -> Patterns {
-        self.map(patterns, |deriver, side, pattern| {
-            let grammar = deriver.grammar;
-            deriver.derive_any(
-                pattern,
-                slot.matching[side]
-                    .iter()
-                    .copied()
-                    .filter(|&id| accepts(&grammar[id].value.datatype))
-                    .map(Symbol::Attribute),
-            )
-        })
     }
 
     pub fn partition(&mut self, types: &[Type]) -> Rc<Partition> {

@@ -1,7 +1,8 @@
 //! One step through an element, and all that came before it there.
 
 use super::difference::Declarations;
-use super::product::{Patterns, Slot};
+use super::product::Patterns;
+use super::slots::Slot;
 use crate::xml::{Literal, Name};
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,8 @@
 use super::Universe;
 use super::classify::{Classifier, Reading};
 use super::difference::{Declarations, Difference, Place, What};
-use super::product::{Patterns, Product, Slot, is_alive};
+use super::product::{Patterns, Product, is_alive};
+use super::slots::Slot;
 use super::step::{Event, Scene};
 use crate::datatype::Scope;
 use crate::grammar::{Grammar, Pat, Symbol};
@@ -161,7 +162,11 @@ impl<'g> Tracer<'g> {
             .attributes()
             .map(|attribute| (slot_of(&Name::of_attribute(&attribute)), attribute))
             .collect();
+        let mut idle_until = 0;
         for (index, slot) in slots.iter().enumerate() {
+            if index < idle_until && present.iter().all(|(own, _)| *own != Some(index)) {
+                continue;
+            }
             for (_, attribute) in present.iter().filter(|(own, _)| *own == Some(index)) {
                 let mut rest = self.product.after_attribute(&frame.patterns, slot, |datatype| {
                     datatype.accepts(attribute.value(), Scope::Element(element))
@@ -174,6 +179,9 @@ impl<'g> Tracer<'g> {
                 frame.attributes.push((slot.name.clone(), value));
             }
             let rest = self.product.past_slot(&frame.patterns, slot);
+            if rest == frame.patterns && !slot.name.is_xsi() {
+                idle_until = self.product.next_slot(&rest, slots, index + 1);
+            }
             self.step(frame, Event::Absent(slot.name.clone()), rest)?;
             frame.passed = &slots[..=index];
         }

@@ -25,6 +25,10 @@ pub struct Shared<'a> {
     derived: FxHashMap<TypeRef<'a>, Vec<(Name, TypeRef<'a>, Vec<Method>)>>,
     attributes: FxHashMap<TypeRef<'a>, Pat>,
     undeclared: FxHashMap<Process, Pat>,
+    /// The xsi:type attribute that names a type.
+    namers: FxHashMap<TypeRef<'a>, Pat>,
+    /// What a type holds where the element adds no nil, default or fixed value.
+    contents: FxHashMap<TypeRef<'a>, Pat>,
 }
 
 impl<'a> Lowering<'a> {
@@ -203,19 +207,13 @@ impl<'a> Lowering<'a> {
             for (name, actual, methods) in
                 self.shared.derived.get(&base).cloned().unwrap_or_default()
             {
-                let literal = Literal::qname(&name);
-                let is_allowed =
-                    !methods.iter().any(|&method| blocked.bars(method)) && seen.insert(actual);
-                if is_allowed
-                    && let Some(only) =
-                        Type::named("QName").only(&literal.text, Scope::Literal(&literal))
-                {
+                if !methods.iter().any(|&method| blocked.bars(method)) && seen.insert(actual) {
                     let content = if actual == declared && declaration.is_some() {
                         plain
                     } else {
-                        self.typed_content(actual, declaration, site)?
+                        self.variant(actual, declaration, site)?
                     };
-                    let parts = [self.xsi("type", only, site), content];
+                    let parts = [self.namer(actual, &name, site), content];
                     variants.push(self.grammar.pool.group(&parts));
                 }
             }
@@ -231,6 +229,36 @@ impl<'a> Lowering<'a> {
             self.grammar.pool.choice(&variants),
         ];
         Ok(self.grammar.pool.group(&parts))
+    }
+
+    fn namer(&mut self, of: TypeRef<'a>, name: &Name, site: &Site) -> Pat {
+        if let Some(&known) = self.shared.namers.get(&of) {
+            return known;
+        }
+        let literal = Literal::qname(name);
+        let only = Type::named("QName").only(&literal.text, Scope::Literal(&literal));
+        let namer = only.map_or(Pat::NOT_ALLOWED, |only| self.xsi("type", only, site));
+        *self.shared.namers.entry(of).or_insert(namer)
+    }
+
+    /// The content that xsi:type gives an element, which most elements can share.
+    fn variant(
+        &mut self,
+        actual: TypeRef<'a>,
+        declaration: Option<Component<'a>>,
+        site: &Site,
+    ) -> Lower<Pat> {
+        let adds = |own: Component| {
+            own.raw("default").or(own.raw("fixed")).is_some() || own.flag("nillable") == Some(true)
+        };
+        if declaration.is_some_and(adds) {
+            return self.typed_content(actual, declaration, site);
+        }
+        if let Some(&known) = self.shared.contents.get(&actual) {
+            return Ok(known);
+        }
+        let content = self.typed_content(actual, None, site)?;
+        Ok(*self.shared.contents.entry(actual).or_insert(content))
     }
 
     /// The attributes and content of an element of type `actual`.

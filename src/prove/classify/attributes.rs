@@ -123,6 +123,8 @@ impl Inquiry<'_, '_> {
             false if !has_text => What::Text,
             _ => return self.end(),
         };
+        // Elements share the leaves of a built-in type that xsi:type names, and so those cite a stranger.
+        let leaves = if self.place.xsi_type.is_some() { Pair::default() } else { leaves };
         let mut reading = self.given(self.citing(what, &leaves), &given);
         reading.ties.push(self.text_tie());
         vec![reading]
