@@ -36,6 +36,7 @@ impl Type {
         }
         let mut seen = rustc_hash::FxHashSet::default();
         surplus.listed.retain(|value| seen.insert(value.clone()));
+        surplus.portions.retain(|portion| seen.insert(portion.key()));
         surplus
     }
 
@@ -87,6 +88,18 @@ impl Type {
             _ => std::mem::discriminant(*own) == std::mem::discriminant(facet),
         };
         self.facets.iter().rev().find(is_like).cloned()
+    }
+}
+
+impl Portion {
+    /// Two members of a union can go beyond the other type in the same way.
+    fn key(&self) -> String {
+        match self {
+            Self::Beyond { broken, reach } => {
+                format!("{} {:?}", broken.key(), reach.as_ref().map(|own| own.key()))
+            }
+            other => format!("{other:?}"),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Gathers differences into statements that one sentence can make, and statements into edits.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::datatype::Type;
 use crate::finding::Reach;
 use crate::grammar::ClauseId;
-use crate::prove::{Difference, Occurs, Reading, Subject, Tie, What};
+use crate::prove::{Declarations, Difference, Kind, Occurs, Place, Reading, Subject, Tie, What};
 use crate::side::Pair;
+use crate::xml::Name;
 
 pub struct Member<'a> {
     pub reading: &'a Reading,
@@ -61,9 +63,7 @@ fn slip(difference: &Difference) -> Difference {
             What::Attribute { attribute, values: Type::text(), is_required: false }
         }
         What::Value { types, .. } => What::Value { attribute: None, types },
-        What::Xsi { .. } => {
-            What::Xsi { attribute: crate::xml::Name::new("", ""), named_type: None }
-        }
+        What::Xsi { .. } => What::Xsi { attribute: Name::new("", ""), named_type: None },
         what => what,
     };
     Difference { place: Default::default(), what, ..difference.clone() }
@@ -73,7 +73,7 @@ fn slip(difference: &Difference) -> Difference {
 #[derive(PartialEq, Eq, Hash)]
 enum Likeness {
     Children,
-    Counts(crate::prove::Kind, Pair<Occurs>),
+    Counts(Kind, Pair<Occurs>),
     Order(bool),
     Attributes,
     Combinations(String),
@@ -129,6 +129,11 @@ pub fn group(members: &[Member]) -> Vec<Group> {
     groups
 }
 
+fn places(members: &[Member], indices: &[usize]) -> BTreeSet<(Declarations, Option<Name>)> {
+    let places = indices.iter().map(|&index| members[index].difference().identity().place);
+    places.map(|place| (place.declarations, place.xsi_type)).collect()
+}
+
 /// First the same slip in many elements, then many names that slip in the same elements.
 fn statements(members: &[Member], indices: impl Iterator<Item = usize>) -> Vec<Statement> {
     let slips = gather(
@@ -137,14 +142,7 @@ fn statements(members: &[Member], indices: impl Iterator<Item = usize>) -> Vec<S
     let keyed = slips.iter().enumerate().map(|(index, slip)| {
         let Member { reading, reach, .. } = &members[slip[0]];
         let Difference { accepted_by, what, given, .. } = &reading.difference;
-        let mut places: Vec<_> = slip
-            .iter()
-            .map(|&own| members[own].difference().identity().place)
-            .map(|place| (place.declarations, place.xsi_type))
-            .collect();
-        places.sort_unstable();
-        places.dedup();
-        ((accepted_by, reach, given, places, likeness(what, index)), index)
+        ((accepted_by, reach, given, places(members, slip), likeness(what, index)), index)
     });
     let merge = |alike: Vec<usize>| {
         let parts: Vec<Statement> = alike.into_iter().map(|index| slips[index].clone()).collect();
@@ -156,12 +154,12 @@ fn statements(members: &[Member], indices: impl Iterator<Item = usize>) -> Vec<S
     gather(keyed).into_iter().flat_map(merge).collect()
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Bond<'a> {
     Tie(&'a Tie),
     Change(&'a Pair<Vec<ClauseId>>),
     /// A required name has given way to another.
-    Renaming(&'a crate::prove::Place, bool),
+    Renaming(&'a Place, bool),
 }
 
 fn bonds<'a>(member: &'a Member, renamings: &FxHashSet<Bond>) -> impl Iterator<Item = Bond<'a>> {
@@ -203,15 +201,24 @@ fn edits(members: &[Member], statements: Vec<Statement>) -> Vec<Group> {
             .last()
             .unwrap_or(index)
     };
-    let mut firsts = FxHashMap::default();
-    for (index, member) in statements
+    let spreads: Vec<_> = statements.iter().map(|statement| places(members, statement)).collect();
+    let mut each: Vec<(usize, &Member)> = statements
         .iter()
         .enumerate()
         .flat_map(|(index, own)| own.iter().map(move |&member| (index, &members[member])))
-    {
+        .collect();
+    each.sort_by_key(|(_, member)| member.difference().what == What::Unchecked);
+    let (mut firsts, mut anywhere) = (FxHashMap::default(), FxHashMap::default());
+    for (index, member) in each {
         let side = member.difference().accepted_by;
         for bond in bonds(member, &renamings[side]) {
-            let first = *firsts.entry((side, member.reach, bond)).or_insert(index);
+            let nearby = *anywhere.entry((side, member.reach, bond)).or_insert(index);
+            // A slip that also shows in other elements comes from a definition that those share.
+            let spread = (!matches!(bond, Bond::Change(_))).then_some(&spreads[index]);
+            let first = match member.difference().what {
+                What::Unchecked => nearby,
+                _ => *firsts.entry((side, member.reach, bond, spread)).or_insert(index),
+            };
             let [a, b] = [first, index].map(|own| leader(&leaders, own));
             leaders[a.max(b)] = a.min(b);
         }

@@ -17,7 +17,9 @@ use super::{Citation, Finding, Kind as FindingKind, Reach};
 use crate::grammar::{Grammar, Notation};
 use crate::prove::{Difference, Kind, Reading, What, Witnessed};
 use crate::side::{Pair, Side};
+use crate::source::Site;
 use crate::words::{self, capitalised};
+use crate::xsd::SUPPLIED_XML_SCHEMA;
 use group::{Group, Member};
 use wording::Wording;
 
@@ -213,11 +215,10 @@ impl<'a> Writer<'a> {
                     .iter()
                     .take(if is_list { 1 } else { usize::MAX })
                     .map(|site| (1 + position.min(1), site));
-                ranked.extend(
-                    changed
-                        .chain(declared)
-                        .map(|(rank, site)| (rank, Citation::new(site, &name, Some(side)))),
-                );
+                let is_supplied = |site: &Site| site.file() == SUPPLIED_XML_SCHEMA;
+                ranked.extend(changed.chain(declared).map(|(rank, site)| {
+                    ((is_supplied(site), rank), Citation::new(site, &name, Some(side)))
+                }));
             }
             ranked.sort_by(|(a, x), (b, y)| (a, &x.file, x.line).cmp(&(b, &y.file, y.line)));
             let fresh = ranked
