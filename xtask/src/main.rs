@@ -12,6 +12,7 @@ mod mutants;
 mod outside;
 mod packages;
 mod python;
+mod releases;
 mod tool;
 
 use std::path::Path;
@@ -29,11 +30,13 @@ const USAGE: &str = "usage: cargo xtask TASK
   conformance PATH   the RELAX NG and W3C test suites in the folder PATH
   outside PATH       the documents, probes and samples in the folder PATH, and DocBook
   captures PATH      the captures in the folder PATH, against tshark
+  releases PATH      the published pairs of releases in the folder PATH
   docs PATH [--check]  regenerate docs/report.md from the documents in the folder PATH
   browser            the HTML report in Chromium
   install            package the crate, install it elsewhere, and run it
   bench              speed and memory beside other validators
   bench stream       of that, only the large documents
+  bench releases PATH [BINARY]  the published pairs, beside an earlier build
   bench traffic      of that, only the large capture and log";
 
 fn main() -> Result<()> {
@@ -62,6 +65,7 @@ fn main() -> Result<()> {
         ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),
         ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
         ["captures", path] => captures::run(&tool(&[TSHARK])?, Path::new(path)),
+        ["releases", path] => releases::run(&tool(&[JAVA, XZ])?, Path::new(path)),
         ["docs", path] => docs::write(&tool(&[JAVA])?, Path::new(path)),
         ["docs", path, "--check"] => docs::check(&tool(&[JAVA])?, Path::new(path)),
         ["browser"] => browser::run(&tool(&[BROWSER])?),
@@ -72,6 +76,9 @@ fn main() -> Result<()> {
             bench_stream::run(&tool).and_then(|()| bench_traffic::run(&tool))
         }
         ["bench", "stream"] => bench_stream::run(&tool(&[XMLLINT, TIME])?),
+        ["bench", "releases", path, ref earlier @ ..] => {
+            releases::bench(&tool(&[TIME, XZ])?, Path::new(path), earlier.first().map(Path::new))
+        }
         ["bench", "traffic"] => bench_traffic::run(&tool(&[TIME])?),
         _ => bail!("{USAGE}"),
     }
