@@ -40,6 +40,10 @@ impl WhiteSpace {
 
 impl Type {
     pub fn accepts(&self, text: &str, scope: Scope) -> bool {
+        // An xsi:type is tried against the name of every type that could stand there.
+        if self.sole_name().is_some_and(|(name, _)| !xml::trim(text).ends_with(&*name.local)) {
+            return false;
+        }
         if self.facets.iter().any(|facet| !matches!(facet, Facet::Pattern(_))) {
             return self.value(text, scope).is_some();
         }

@@ -72,6 +72,20 @@ pub fn targets(builder: Builder, routes: &Routes) -> Vec<Target> {
     [declarations, counts, branches, values].into_iter().flatten().collect()
 }
 
+/// For each pattern, whether it has an xsi attribute.
+pub fn with_xsi(grammar: &Grammar) -> Vec<bool> {
+    let mut has: Vec<bool> = Vec::new();
+    for pattern in grammar.pool.starting_at(0) {
+        has.push(match grammar.pool.shape(pattern) {
+            Shape::Leaf(Symbol::Attribute(id), _) => {
+                grammar[*id].names.single().is_some_and(Name::is_xsi)
+            }
+            shape => shape.parts().iter().any(|part| has[part.index()]),
+        });
+    }
+    has
+}
+
 impl Target {
     pub fn document(&self, builder: Builder, routes: &Routes) -> Option<Element> {
         let (Self::Element(pattern)
@@ -100,16 +114,11 @@ impl Target {
     }
 
     /// The xsi attributes get documents, but do not count: no schema declares them.
-    pub fn count_in(&self, coverage: &mut Coverage, grammar: &Grammar, is_covered: bool) {
-        let has_xsi = |pattern| {
-            grammar
-                .pool
-                .attributes(pattern)
-                .into_iter()
-                .any(|id| grammar[id].names.single().is_some_and(Name::is_xsi))
-        };
+    pub fn count_in(&self, coverage: &mut Coverage, with_xsi: &[bool], is_covered: bool) {
         let share = match *self {
-            Self::Attribute(pattern) | Self::Branch(pattern, _) if has_xsi(pattern) => return,
+            Self::Attribute(pattern) | Self::Branch(pattern, _) if with_xsi[pattern.index()] => {
+                return;
+            }
             Self::Element(_) => &mut coverage.elements,
             Self::Attribute(_) => &mut coverage.attributes,
             Self::Branch(..) => &mut coverage.alternatives,

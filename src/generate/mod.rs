@@ -102,6 +102,7 @@ pub fn generate(
                 .filter(|&root| sizes[root].exists())
                 .collect::<Vec<_>>(),
         );
+        let with_xsi = cover::with_xsi(builder.grammar);
         for target in cover::targets(builder, &routes) {
             let document = (collector.documents.len() < room)
                 .then(|| target.document(builder, &routes))
@@ -110,7 +111,7 @@ pub fn generate(
                 document.as_ref().map(|document| validators[index].write_consistent(document));
             let is_valid =
                 text.as_ref().is_some_and(|text| validators[index].judge(text) == Some(true));
-            target.count_in(&mut coverage[index], builder.grammar, is_valid);
+            target.count_in(&mut coverage[index], &with_xsi, is_valid);
             if let Some((document, text)) = document.zip(text) {
                 let is_seed = is_valid && !matches!(target, Target::Value(..));
                 collector.add(document, text, target.origin(builder.grammar), is_seed);

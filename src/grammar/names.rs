@@ -45,6 +45,23 @@ impl NameClass {
         self.matches(&name.ns, &name.local)
     }
 
+    /// Which of `names` it contains. This stays quick where it excepts thousands.
+    pub fn holds(&self, names: &[&Name]) -> Vec<bool> {
+        match self {
+            Self::Except(base, excluded) => base
+                .holds(names)
+                .into_iter()
+                .zip(excluded.holds(names))
+                .map(|(is_in, is_out)| is_in && !is_out)
+                .collect(),
+            Self::Choice(_) if !self.is_wildcard() => {
+                let listed = rustc_hash::FxHashSet::from_iter(self.listed());
+                names.iter().map(|name| listed.contains(name)).collect()
+            }
+            _ => names.iter().map(|name| self.contains(name)).collect(),
+        }
+    }
+
     pub fn single(&self) -> Option<&Name> {
         match self {
             Self::Name(name) => Some(name),

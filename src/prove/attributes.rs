@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::explore::{Explorer, NodeId, Phase, StateId, Step};
+use super::explore::{Explorer, Phase, StateId, Step};
 use super::gap::Question;
 use super::product::{distinct, is_alive};
 use super::slots::{Slot, Takers};
@@ -51,8 +51,7 @@ impl<'g> Explorer<'g> {
             self.compare_defaults((node, &place), &open);
         }
 
-        let classes =
-            self.type_names(node, &takers).unwrap_or_else(|| self.value_classes(slot, &takers));
+        let classes = self.type_names(&takers).unwrap_or_else(|| self.value_classes(slot, &takers));
         for (sample, takers) in classes {
             let mut rest = self.product.after_takers(&patterns, &takers);
             if !slot.is_stand_in {
@@ -112,7 +111,7 @@ impl<'g> Explorer<'g> {
     }
 
     /// The same for xsi:type, whose thousands of declarations each take one name or else any text.
-    fn type_names(&self, node: NodeId, open: &Takers) -> Option<Vec<(Literal, Takers)>> {
+    fn type_names(&self, open: &Takers) -> Option<Vec<(Literal, Takers)>> {
         (open.iter().flatten().count() > FEW).then_some(())?;
         let (mut places, mut classes, mut any) =
             (FxHashMap::default(), Vec::new(), Takers::default());
@@ -133,17 +132,6 @@ impl<'g> Explorer<'g> {
             Side::BOTH.into_iter().for_each(|side| takers[side].extend(&any[side]));
         }
         classes.extend((!any.both(Vec::is_empty)).then(|| ("1".into(), any)));
-        // Where one side has no declaration it takes every type, and one of them says as much as all.
-        let own = &self.nodes[node].declarations;
-        let is_undeclared = Pair::new(|side| {
-            own[side].iter().all(|&id| self.product.grammars[side][id].names.is_wildcard())
-        });
-        if let Some(side) = is_undeclared.only(|&is| is) {
-            let mut seen = rustc_hash::FxHashSet::default();
-            classes.retain(|(_, takers)| {
-                !takers[side.other()].is_empty() || seen.insert(takers[side].len())
-            });
-        }
         Some(classes)
     }
 

@@ -25,8 +25,14 @@ impl Explorer<'_> {
         if self.shorten_counts(state, phase) {
             return;
         }
-        let mut elements = Pair::new(|side| self.product.next_elements(side, &patterns[side]));
-        match self.product.reduce(&patterns) {
+        let reduction = self.product.reduce(&patterns);
+        let beside_wildcard =
+            reduction.is_none().then(|| self.children_beside_wildcard(node, &patterns)).flatten();
+        let mut elements = match beside_wildcard {
+            Some(_) => Declarations::default(),
+            None => Pair::new(|side| self.product.next_elements(side, &patterns[side])),
+        };
+        match reduction {
             Some(Reduction::Shorter(shorter)) => {
                 return self.advance(state, Step::Silent, Size::default(), phase, shorter);
             }
@@ -54,7 +60,8 @@ impl Explorer<'_> {
                 }
             }
         }
-        is_shared |= self.read_children(state, &elements);
+        let children = beside_wildcard.unwrap_or_else(|| self.child_names(state, &elements));
+        is_shared |= self.read_children(state, children);
         if !is_shared && node != DOCUMENT {
             self.nodes[node].dead_ends.push(state);
         }
@@ -123,9 +130,9 @@ impl Explorer<'_> {
     }
 
     /// True if both sides can take a child of some name.
-    fn read_children(&mut self, state: StateId, elements: &Declarations) -> bool {
+    fn read_children(&mut self, state: StateId, children: Vec<(Name, Declarations)>) -> bool {
         let mut is_shared = false;
-        for (name, competing) in self.child_names(state, elements) {
+        for (name, competing) in children {
             if self.is_parting(state, self.living_among(&competing)) {
                 let event = Event::Child(name.clone(), competing.clone());
                 self.partings.push(Parting {

@@ -15,6 +15,7 @@ use super::meaning::Clashes;
 use super::product::{Patterns, Product, is_alive};
 use super::slots::Slot;
 use super::step::Event;
+use super::undeclared::Undeclared;
 use crate::grammar::{ElementId, Grammar, Pat, Size};
 use crate::side::{Pair, Side};
 use crate::source::Site;
@@ -113,6 +114,7 @@ pub struct Explorer<'g> {
     pub product: Product<'g>,
     pub alike: Alike,
     pub clashes: Clashes,
+    pub undeclared: Undeclared,
     pub nodes: Vec<Node>,
     pub states: Vec<State>,
     pub partings: Vec<Parting>,
@@ -134,6 +136,7 @@ impl<'g> Explorer<'g> {
             product: Product::new(grammars, universe),
             alike: Alike::new(grammars),
             clashes: Clashes::new(grammars),
+            undeclared: Undeclared::default(),
             nodes: Vec::new(),
             states: Vec::new(),
             partings: Vec::new(),
@@ -185,7 +188,7 @@ impl<'g> Explorer<'g> {
         if let Some(&known) = self.node_ids.get(&declarations) {
             return known;
         }
-        let contents = self.product.contents(&declarations);
+        let contents = self.contents_to_read(&declarations);
         let node =
             self.add_node(name.clone(), declarations.clone(), Phase::Attributes(0), contents);
         self.node_ids.insert(declarations, node);

@@ -29,6 +29,7 @@ mod step;
 mod survey;
 mod suspects;
 mod trace;
+mod undeclared;
 mod witness;
 
 pub use classify::{Holding, Reading, Tie};

@@ -30,6 +30,8 @@ pub struct Product<'g> {
     pub derivers: Pair<Deriver<'g>>,
     pub sizes: Pair<Sizes>,
     pub universe: &'g Universe,
+    /// A pattern without one xsi attribute, which many elements share.
+    pub past_xsi: FxHashMap<(Side, Pat, Name), Pat>,
     partitions: FxHashMap<Vec<Type>, Rc<Partition>>,
 }
 
@@ -41,6 +43,7 @@ impl<'g> Product<'g> {
             derivers,
             sizes: Pair::new(|side| Sizes::of(grammars[side], universe.xsi)),
             universe,
+            past_xsi: FxHashMap::default(),
             partitions: FxHashMap::default(),
         }
     }
@@ -167,10 +170,12 @@ impl<'g> Product<'g> {
             for (id, class) in classes(side) {
                 match class.single().and_then(|name| by_name.get_mut(name)) {
                     Some(competing) => competing[side].push(id),
-                    None => by_name
-                        .iter_mut()
-                        .filter(|(name, _)| class.contains(name))
-                        .for_each(|(_, competing)| competing[side].push(id)),
+                    None => {
+                        let held = class.holds(&Vec::from_iter(by_name.keys()));
+                        let matched =
+                            by_name.values_mut().zip(held).filter(|(_, is_held)| *is_held);
+                        matched.for_each(|(competing, _)| competing[side].push(id))
+                    }
                 }
             }
         }

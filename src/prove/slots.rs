@@ -104,15 +104,29 @@ impl Product<'_> {
 
     /// What is left when `slot` is over.
     pub fn past_slot(&mut self, patterns: &Patterns, slot: &Slot) -> Patterns {
-        self.map(patterns, |deriver, side, pattern| match slot.spent[side].as_slice() {
-            [] => pattern,
-            spent => deriver.replace_attributes(pattern, &|symbol| {
+        let mut memo = std::mem::take(&mut self.past_xsi);
+        let rest = self.map(patterns, |deriver, side, pattern| {
+            let (grammar, spent) = (deriver.grammar, &slot.spent[side]);
+            let barred = |symbol: Symbol| {
                 symbol
                     .attribute()
                     .filter(|id| spent.binary_search(id).is_ok())
                     .map(|_| Pat::NOT_ALLOWED)
-            }),
-        })
+            };
+            let mut without = || deriver.replace_attributes(pattern, &barred);
+            match spent.as_slice() {
+                [] => pattern,
+                // Until xsi:type is read, a pattern holds all its variants.
+                _ if slot.name.is_xsi()
+                    && spent.iter().all(|&id| grammar[id].names.single().is_some()) =>
+                {
+                    *memo.entry((side, pattern, slot.name.clone())).or_insert_with(without)
+                }
+                _ => without(),
+            }
+        });
+        self.past_xsi = memo;
+        rest
     }
 
     /// What is left after an attribute that each of `takers` matches.

@@ -48,8 +48,15 @@ impl Classifier {
         let xsi = scene.attributes.iter().filter(|(name, _)| name.is_xsi()).cloned().collect();
         let key =
             (scene.declarations.clone(), xsi, attribute.filter(|name| name.is_xsi()).cloned());
-        let whole = self.whole(product, key);
         let is_undeclared = Pair::new(|side| is_undeclared(product, scene.declarations, side));
+        // Nothing is read off a wildcard's element, whose whole is the whole schema.
+        let is_unchecked = is_undeclared.only(|&is| is) == Some(survivor);
+        let is_of_type = attribute.is_some_and(|name| name.is(XSI_NS, "type"));
+        let whole = if is_unchecked || is_of_type {
+            Rc::new(Whole::unread())
+        } else {
+            self.whole(product, key)
+        };
         let retyping = scene.attributes.iter().find(|(name, _)| name.is(XSI_NS, "type"));
         let place = Place {
             holder: holder(product, scene.declarations),
@@ -71,7 +78,7 @@ impl Classifier {
                     if let Event::Attribute(_, value) = event { Some(value) } else { None },
                 )]
             }
-            _ if is_undeclared[survivor] && !is_undeclared[loser] => {
+            _ if is_unchecked => {
                 if scene.attributes.iter().any(|(name, _)| name.is_xsi()) {
                     return vec![inquiry.xsi(&Name::new(XSI_NS, "type"), None)];
                 }

@@ -138,6 +138,13 @@ impl Whole {
         Self { declared, children, attributes, holdings, knots: OnceCell::new() }
     }
 
+    pub fn unread() -> Self {
+        let [children, attributes] =
+            [(); 2].map(|()| Vocabulary { leaves: Pair::default(), alphabet: Alphabet::default() });
+        let (declared, holdings) = (Pair::new(|_| Pat::EMPTY), Pair::new(|_| Holding::Nothing));
+        Self { declared, children, attributes, holdings, knots: OnceCell::new() }
+    }
+
     /// Whether the two sides give the element types that have nothing to do with each other.
     pub fn is_retyped(&self) -> bool {
         let names = Pair::new(|side| {
