@@ -144,7 +144,16 @@ fn judge(
             None => failed.extend((!witnessed.is_behind_another).then_some(witnessed.reading)),
         }
     }
-    for reading in failed {
+    // The types that xsi:type may name on one side follow from a difference that is listed there.
+    let is_told = |own: &Difference| {
+        let is_variant = own.kind() == Kind::Xsi || own.place.xsi_type.is_some();
+        let is_beside = |other: &Difference| {
+            other.accepted_by == own.accepted_by
+                && other.place.declarations == own.place.declarations
+        };
+        is_variant && claims.iter().any(|claim| is_beside(claim.difference()))
+    };
+    for reading in failed.into_iter().filter(|reading| !is_told(&reading.difference)) {
         note_open(report, Question::Unshown(reading.difference.place.holder.clone()), &reading);
     }
     claims
