@@ -178,6 +178,12 @@ fn one_edit_is_one_finding_in_each_direction_and_two_are_two() {
         let found = of_content(reference, candidate);
         assert_eq!(found.len(), expected, "{found:?}");
     }
+    let all = |count| {
+        xsd(&format!(
+            "<element name='r'><complexType><all><element name='a' {count}/><element name='b' {count}/></all></complexType></element>"
+        ))
+    };
+    assert_eq!(titles(&all("minOccurs='0'"), &all("")).len(), 2);
     let typed = |name| xsd(&format!("<element name='r' type='xs:{name}'/>"));
     assert_eq!(differences(&typed("int"), &typed("long"), "").len(), 1);
     assert_eq!(differences(&typed("string"), &typed("anyType"), "--ignore-xsi").len(), 1);

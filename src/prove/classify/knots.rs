@@ -46,7 +46,7 @@ impl Lineup<'_> {
     /// What `joint` joins in `pattern`, however that is bracketed.
     fn members(&self, side: Side, pattern: Pat, joint: Joint) -> Vec<Pat> {
         let (mut members, mut stack) = (Vec::new(), vec![pattern]);
-        while let Some(part) = stack.pop() {
+        while let Some(part) = stack.pop().map(|part| self.bare(side, part)) {
             let is_nested_count = matches!(joint, Joint::Count(..)) && part != pattern;
             if self.joint(side, part) == Some(joint) && !is_nested_count {
                 stack.extend(self.sides[side].1.shape(part).parts().into_iter().rev());
@@ -91,7 +91,17 @@ impl Lineup<'_> {
         print
     }
 
+    /// `pattern` without an "optional" around what may be empty anyway.
+    fn bare(&self, side: Side, pattern: Pat) -> Pat {
+        let pool = self.sides[side].1;
+        match *pool.branches(&pattern) {
+            [Pat::EMPTY, inner] if pool.is_nullable(inner) => inner,
+            _ => pattern,
+        }
+    }
+
     fn compare(&mut self, models: Pair<Pat>) {
+        let models = Pair::new(|side| self.bare(side, models[side]));
         let joints = Pair::new(|side| self.joint(side, models[side]));
         let joint = joints.reference.filter(|_| joints.reference == joints.candidate);
         let mut members =
