@@ -52,7 +52,7 @@ fn a_report_opens_with_what_breaks_and_gives_the_rest_on_request() {
     let folder = Folder::new()
         .with("old", schema("element z { empty }?", ""))
         .with("new", schema("empty", "?"));
-    let brief = folder.run("compare old new --engines lostcheck").stdout;
+    let brief = folder.run("compare old new --engines lostcheck --count 0").stdout;
     let opening: Vec<&str> = brief.lines().take(6).collect();
     assert_eq!(
         opening,
@@ -67,7 +67,8 @@ fn a_report_opens_with_what_breaks_and_gives_the_rest_on_request() {
     );
     assert!(brief.matches("Witness, which").count() == 1 && brief.contains("Add --all"));
     for flags in ["--all", "--format markdown"] {
-        let whole = folder.run(&format!("compare old new --engines lostcheck {flags}")).stdout;
+        let whole =
+            folder.run(&format!("compare old new --engines lostcheck --count 0 {flags}")).stdout;
         assert_eq!(whole.matches("Witness, which").count(), 26);
     }
 }
