@@ -78,6 +78,10 @@ fn construct(gap: &Gap) -> String {
 
 fn seen(unlike: &Unlike) -> String {
     match &unlike.how {
+        How::Types(types) if types.reference == types.candidate && !types.reference.has_role() => {
+            "identity constraints over a value that the two schemas read with different types"
+                .into()
+        }
         How::Types(types) => {
             let through = match types.iter().any(|datatype| datatype.has_role()) {
                 true => "the ID, IDREF and ENTITY checks on",
