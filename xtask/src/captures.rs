@@ -36,14 +36,20 @@ fn tshark(capture: &Path, arguments: &[&str]) -> Result<Vec<u8>> {
     Ok(output.stdout)
 }
 
-/// How many HTTP messages with a body tshark finds, and the numbers of the TCP streams.
+/// How many HTTP messages with a body other than plain text tshark finds, and the numbers of the TCP streams.
 fn dissect(capture: &Path) -> Result<(usize, BTreeSet<String>)> {
     let text = String::from_utf8_lossy(&tshark(capture, &["-T", "pdml"])?).into_owned();
     let tree = roxmltree::Document::parse(&text)?;
     let is = |node: &roxmltree::Node, name| node.attribute("name") == Some(name);
     let is_message = |http: &roxmltree::Node| {
         let has = |name| http.children().any(|field| is(&field, name));
-        is(http, "http") && (has("http.request") || has("http.response")) && has("http.file_data")
+        let is_error_page = http.children().any(|field| {
+            is(&field, "http.content_type") && field.attribute("show") == Some("text/plain")
+        });
+        is(http, "http")
+            && !is_error_page
+            && (has("http.request") || has("http.response"))
+            && has("http.file_data")
     };
     let streams = tree.descendants().filter(|node| is(node, "tcp.stream"));
     Ok((

@@ -267,7 +267,10 @@ impl Reader {
     fn run_dry(&mut self) -> Option<Parts> {
         let ending = self.ending?;
         let mut partial = self.partial.take()?;
-        let is_whole = markup::document_end(partial.parts.body.bytes()).is_some();
+        let bytes = partial.parts.body.bytes();
+        // JSON that was encoded twice is one string.
+        let is_whole = markup::document_end(bytes).is_some()
+            || serde_json::from_slice::<String>(bytes).is_ok();
         match (partial.step, ending) {
             _ if partial.parts.head.framing == Framing::Cut => {}
             (Step::Trailers, _) | (Step::UntilClose, Ending::Closed) => {}
