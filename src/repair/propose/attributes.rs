@@ -97,10 +97,13 @@ fn removed<'a>(pairing: &Pairing<'a>, old: &Attribute) -> Hunk<'a> {
         operations: vec![Operation::remove(step.using)],
         via: spot.via[..depth].to_vec(),
     });
-    let prohibited = spot.propose([Operation::set(spot.at, "use", Some("prohibited"))]);
+    // In a restriction, what is left out is inherited.
+    let is_restricted = spot.at.parent().is_some_and(|parent| parent.tag() == "restriction");
+    let prohibited =
+        is_restricted.then(|| spot.propose([Operation::set(spot.at, "use", Some("prohibited"))]));
     std::iter::once(spot.propose([Operation::remove(spot.at)]))
         .chain(without_group)
-        .chain([prohibited])
+        .chain(prohibited)
         .collect()
 }
 

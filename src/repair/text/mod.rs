@@ -112,20 +112,26 @@ fn splices<'a>(operation: &Operation<'a>, all: &[Operation<'a>]) -> Option<Vec<S
             let name = |start: usize| span.start + start..span.start + start + at.tag().len();
             ends.into_iter().flatten().map(|start| Splice::new(name(start), *tag)).collect()
         }
-        Action::Replace(pieces) if pieces.is_empty() => vec![removal(at, all)],
+        // A comment goes with a declaration that is removed, but not with a type that gives way to another.
+        Action::Replace(pieces)
+            if pieces.is_empty()
+                && (at.is_global()
+                    || !at.tag().ends_with("Type")
+                    || comments(at).next().is_none()) =>
+        {
+            vec![removal(at, all)]
+        }
         Action::Replace(pieces) => {
             let texts: Option<Vec<_>> =
                 pieces.iter().map(|piece| beside.piece(piece, margin)).collect();
             let text = texts?.join(&gap);
             // The comments in what is rewritten go above it.
-            let comments = at
-                .node
-                .descendants()
-                .filter(|node| node.is_comment())
-                .map(|node| &text_of(at)[node.range()]);
-            let lost = comments
+            let lost = comments(at)
                 .filter(|comment| !text.contains(comment.lines().next().unwrap_or_default()));
-            vec![Splice::new(span, lost.chain([&*text]).collect::<Vec<_>>().join(&gap))]
+            vec![Splice::new(
+                span,
+                lost.chain((!text.is_empty()).then_some(&*text)).collect::<Vec<_>>().join(&gap),
+            )]
         }
         Action::Wrap(last, piece) => {
             vec![Splice::new(span.start..last.node.range().end, beside.piece(piece, margin)?)]
@@ -175,6 +181,11 @@ fn counterpart(attribute: &str) -> Option<&'static str> {
 
 fn takes_place_of(operation: &Operation, attribute: &str) -> bool {
     matches!(operation.action, Action::Set(name, Some(_)) if counterpart(name) == Some(attribute))
+}
+
+fn comments(component: Component<'_>) -> impl Iterator<Item = &str> {
+    let comments = component.node.descendants().filter(|node| node.is_comment());
+    comments.map(move |node| &text_of(component)[node.range()])
 }
 
 fn space_before(component: Component<'_>) -> &str {
