@@ -127,7 +127,7 @@ pub struct Explorer<'g> {
     node_ids: FxHashMap<Declarations, NodeId>,
     state_ids: FxHashMap<(NodeId, Phase, Rc<Patterns>), StateId>,
     queue: BinaryHeap<Reverse<(Size, StateId)>>,
-    edges: usize,
+    pub edges: usize,
 }
 
 impl<'g> Explorer<'g> {

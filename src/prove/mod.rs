@@ -105,6 +105,8 @@ pub struct Proof {
     /// With none of these, there is no difference but the ones listed.
     pub gaps: Vec<Gap>,
     pub defaults: Vec<ChangedDefault>,
+    /// A measure of the work that it took.
+    pub steps: usize,
 }
 
 /// Finds the differences that documents show by themselves, and then those behind them.
@@ -150,7 +152,7 @@ pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
     .collect();
     let mut seen = rustc_hash::FxHashSet::default();
     gaps.retain(|gap| seen.insert((gap.question.clone(), gap.site.to_string(), gap.accepted_by)));
-    Proof { differences: survey.found, gaps, defaults: explorer.defaults }
+    Proof { differences: survey.found, gaps, defaults: explorer.defaults, steps: explorer.edges }
 }
 
 #[cfg(test)]

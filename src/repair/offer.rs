@@ -13,8 +13,10 @@ use crate::schema::{Language, Schema};
 use crate::source::{Source, unified_diff};
 use crate::xml::Name;
 
-/// The patterns that all the proofs for one report may go through. A count gives the same report every time.
-const EFFORT: usize = 70_000;
+/// The patterns and the steps that all the proofs for one report may go through. Counts, unlike
+/// times, give the same report on every run.
+const PATTERNS: usize = 70_000;
+const STEPS: usize = 40_000;
 const MOST_PROOFS: usize = 16;
 const FEWEST_PROOFS: usize = 3;
 
@@ -37,12 +39,15 @@ pub fn offer(
         finding.fix = Some(Fix::Impossible { summary: summary.into() });
     }
     let proofs =
-        EFFORT / (repairer.reference.grammar.pool.weight() + candidate.grammar.pool.weight());
+        PATTERNS / (repairer.reference.grammar.pool.weight() + candidate.grammar.pool.weight());
     open.truncate(proofs / FEWEST_PROOFS);
     if open.is_empty() || candidate.language != Language::Xsd {
         return;
     }
-    let (start, share) = (repairer.start(candidate), MOST_PROOFS.min(proofs / open.len()));
+    let start = repairer.start(candidate);
+    let proofs = proofs.min(STEPS / start.proof.steps.max(1));
+    open.truncate(proofs / FEWEST_PROOFS);
+    let share = MOST_PROOFS.min(proofs / open.len().max(1));
     open.into_par_iter().for_each(|finding| {
         let outcome = mend(repairer, &start, &finding.differences, share);
         let is_mended = finding.differences.iter().all(|own| !outcome.has(own));
