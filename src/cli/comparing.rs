@@ -182,7 +182,7 @@ fn run(
     let detail = if options.all { Detail::All } else { Detail::Pressing };
     print(&report::of_comparison(&report, options.format, detail))?;
     if let Some(target) = &options.fix {
-        fixing::fix(target, &report, draft, &panel)?;
+        fixing::fix(target, &report, draft, baseline.as_ref(), &panel)?;
     }
     Ok(match (report.findings.iter().any(Finding::fails), report.has_open_questions()) {
         (true, _) => Exit::Findings,

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use super::tell;
 use crate::engine::Panel;
 use crate::files::Error;
-use crate::finding::{Compared, Finding, Kind, Report};
+use crate::finding::{Baseline, Compared, Finding, Report, Requirement};
 use crate::lost::fixes;
 use crate::lost::specification::Draft;
+use crate::prove::Difference;
 use crate::repair::{self, Original, Outcome, Repairer};
 use crate::schema::{Language, Schema};
+use crate::side::Side;
 use crate::source::Source;
 use crate::words;
 
@@ -51,6 +53,7 @@ pub fn fix(
     target: &Path,
     report: &Report,
     draft: Option<&Draft>,
+    baseline: Option<&Baseline>,
     panel: &Panel,
 ) -> Result<(), Error> {
     let Some(compared) = &report.compared else {
@@ -62,9 +65,15 @@ pub fn fix(
     };
     let candidate = &compared.schemas.candidate;
     let failing: Vec<&Finding> = report.findings.iter().filter(|finding| finding.fails()).collect();
-    let wanted: Vec<_> = failing.iter().flat_map(|finding| finding.differences.clone()).collect();
+    let accepted: Arc<[Difference]> =
+        baseline.map(|own| own.accepted(compared)).unwrap_or_default().into();
     let mend = |repairer: &Repairer| {
-        repair::mend(repairer, &repairer.start(candidate), &wanted, MOST_PROOFS)
+        let start = Outcome { accepted: accepted.clone(), ..repairer.start(candidate) };
+        let wanted: Vec<_> = failing
+            .iter()
+            .flat_map(|finding| at_fault(finding, report.requirement, &start))
+            .collect();
+        repair::mend(repairer, &start, &wanted, MOST_PROOFS)
     };
     let (outcome, rest) = match draft {
         Some(draft) => fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {
@@ -76,16 +85,32 @@ pub fn fix(
     changes.extend(rest.openapi.clone());
     let document = draft.and_then(|draft| draft.document.as_ref()).map(|document| &*document.file);
     repair::write(target, &Original { schema: candidate, document }, &changes)?;
-    account(target, &failing, &outcome, &rest);
+    account(target, &failing, report.requirement, &outcome, &rest);
     Ok(())
 }
 
-fn account(target: &Path, failing: &[&Finding], outcome: &Outcome, conflicts: &fixes::Conflicts) {
-    let verdict = |finding: &&Finding| match finding.kind {
-        Kind::SchemaDifference if finding.differences.iter().any(|own| outcome.has(own)) => {
-            Err(repair::left(outcome, &finding.differences))
-        }
-        Kind::SchemaDifference => Ok(repair::mended(outcome, &finding.differences)),
+/// The differences that make a finding fail. It may also hold known ones, and some in the other direction.
+fn at_fault(finding: &Finding, requirement: Requirement, outcome: &Outcome) -> Vec<Difference> {
+    let counts = |own: &&Difference| match requirement {
+        Requirement::Equivalent => true,
+        Requirement::Backward => own.accepted_by == Side::Reference,
+        Requirement::Forward => own.accepted_by == Side::Candidate,
+    };
+    let (known, new): (Vec<_>, Vec<_>) =
+        finding.differences.iter().filter(counts).cloned().partition(|own| outcome.accepts(own));
+    if new.is_empty() { known } else { new }
+}
+
+fn account(
+    target: &Path,
+    failing: &[&Finding],
+    requirement: Requirement,
+    outcome: &Outcome,
+    conflicts: &fixes::Conflicts,
+) {
+    let verdict = |finding: &&Finding| match &at_fault(finding, requirement, outcome)[..] {
+        own if own.iter().any(|own| outcome.has(own)) => Err(repair::left(outcome, own)),
+        own @ [_, ..] => Ok(repair::mended(outcome, own)),
         _ => match conflicts.mended.iter().find(|(id, _)| *id == finding.id) {
             Some((_, how)) => Ok(how.clone()),
             None => Err("That takes a decision by the author.".into()),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::progress::is_same;
+use super::progress::{covers, is_same};
 use crate::prove::{Difference, Kind, Proof};
 use crate::schema::Schema;
 
@@ -11,6 +11,8 @@ use crate::schema::Schema;
 pub struct Outcome {
     pub schema: Arc<Schema>,
     pub proof: Arc<Proof>,
+    /// What a baseline accepts. An edit may fall back to these, or bring them back.
+    pub accepted: Arc<[Difference]>,
     /// What was done to get here, each with the differences that it removed.
     pub steps: Vec<(String, Vec<Difference>)>,
     /// Why each difference that was tried is still there.
@@ -35,9 +37,14 @@ impl Outcome {
         self.proof.differences.iter().map(|found| &found.reading.difference)
     }
 
+    pub fn accepts(&self, difference: &Difference) -> bool {
+        self.accepted.iter().any(|known| covers(known, difference))
+    }
+
     /// One that only the corpus has shown is there for as long as the proof is incomplete.
     pub fn has(&self, difference: &Difference) -> bool {
-        self.differences().any(|own| is_same(own, difference))
+        self.differences()
+            .any(|own| is_same(own, difference) && (!self.accepts(own) || self.accepts(difference)))
             || (difference.kind() == Kind::Constraint && !self.proof.gaps.is_empty())
     }
 }

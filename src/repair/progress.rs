@@ -1,59 +1,33 @@
 //! Compares the differences before an edit with those after it. The reference is the same in both.
 
-use crate::datatype::{Type, partition};
-use crate::prove::{Difference, Occurs, What};
-use crate::side::Side;
+use crate::prove::{Difference, Kind};
+
+fn is_same_place(a: &Difference, b: &Difference) -> bool {
+    let (ours, theirs) = (&a.place.declarations.reference, &b.place.declarations.reference);
+    // A type is one place, whoever is given it.
+    let is_of_type = |own: &Difference| own.kind() == Kind::Xsi || own.place.xsi_type.is_some();
+    match (is_of_type(a), is_of_type(b)) {
+        (true, true) => a.identity().place == b.identity().place,
+        (false, false) => {
+            a.place.holder == b.place.holder
+                && (ours == theirs || ours.iter().any(|id| theirs.contains(id)))
+        }
+        _ => false,
+    }
+}
 
 /// Whether both are about the same thing in the same place, however far each goes.
 pub fn is_same(a: &Difference, b: &Difference) -> bool {
-    let (ours, theirs) = (&a.place.declarations.reference, &b.place.declarations.reference);
-    let is_same_place = match (&a.what, &b.what) {
-        (What::Xsi { .. }, _) | (_, What::Xsi { .. }) => a.what == b.what,
-        _ if a.place.xsi_type.is_some() => a.place.xsi_type == b.place.xsi_type,
-        _ => {
-            b.place.xsi_type.is_none()
-                && (ours == theirs || ours.iter().any(|id| theirs.contains(id)))
-        }
-    };
-    a.accepted_by == b.accepted_by && is_same_place && a.case() == b.case()
+    (a.accepted_by, a.kind()) == (b.accepted_by, b.kind())
+        && is_same_place(a, b)
+        && if a.kind() == Kind::Xsi { a.what == b.what } else { a.what.key() == b.what.key() }
 }
 
-/// Whether all that `new` tells apart, `old` did.
+/// Whether `old` tells apart all that `new` does, wherever their declarations are.
+pub fn covers(old: &Difference, new: &Difference) -> bool {
+    old.accepted_by == new.accepted_by && old.identity().contains(&new.identity())
+}
+
 pub fn is_within(new: &Difference, old: &Difference) -> bool {
-    let side = new.accepted_by;
-    // A difference shrinks as the candidate takes less of what it alone takes, or more of what it lacks.
-    fn ordered<T>(side: Side, new: T, old: T) -> (T, T) {
-        if side == Side::Candidate { (new, old) } else { (old, new) }
-    }
-    let nested =
-        |(inner, outer): (Occurs, Occurs)| (inner.min >= outer.min, inner.most() <= outer.most());
-    is_same(new, old)
-        && match (&new.what, &old.what) {
-            (What::Value { types: new, .. }, What::Value { types: old, .. }) => {
-                let (inner, outer) = ordered(side, &new.candidate, &old.candidate);
-                adds_nothing(inner, outer, &new.reference, side == Side::Reference)
-            }
-            (What::Repeat { occurs: new, .. }, What::Repeat { occurs: old, .. }) => {
-                nested(ordered(side, new.candidate, old.candidate)).1
-            }
-            (What::MissingChild { occurs: new, .. }, What::MissingChild { occurs: old, .. }) => {
-                nested(ordered(side, new.candidate, old.candidate)).0
-            }
-            (What::Child { occurs: new, .. }, What::Child { occurs: old, .. }) => {
-                new.most() <= old.most()
-            }
-            (What::Attribute { values: new, .. }, What::Attribute { values: old, .. }) => {
-                adds_nothing(new, old, old, false)
-            }
-            _ => true,
-        }
-}
-
-/// Whether `outer` takes all that `inner` does, among the strings on which `reference` says `verdict`.
-fn adds_nothing(inner: &Type, outer: &Type, reference: &Type, verdict: bool) -> bool {
-    inner == outer || {
-        let split = partition(&[inner.clone(), outer.clone(), reference.clone()]);
-        split.is_complete
-            && split.classes.iter().all(|class| class.accepted != [true, false, verdict])
-    }
+    is_same_place(new, old) && covers(old, new)
 }

@@ -52,7 +52,13 @@ impl Repairer<'_> {
     pub fn start(&self, schema: &Arc<Schema>) -> Outcome {
         let grammars = Pair { reference: &self.reference.grammar, candidate: &schema.grammar };
         let proof = Arc::new(prove::prove(grammars, self.universe));
-        Outcome { schema: schema.clone(), proof, steps: Vec::new(), obstacles: Vec::new() }
+        Outcome {
+            schema: schema.clone(),
+            proof,
+            accepted: Arc::default(),
+            steps: Vec::new(),
+            obstacles: Vec::new(),
+        }
     }
 
     /// Every XSD allows xsi attributes everywhere, and no edit changes that.
@@ -123,6 +129,7 @@ impl Repairer<'_> {
         let schema =
             edited.ok().filter(|schema| from.schema.needs_xsd_1_1() || !schema.needs_xsd_1_1())?;
         let mut after = Outcome {
+            accepted: from.accepted.clone(),
             steps: from.steps.clone(),
             obstacles: from.obstacles.clone(),
             ..self.start(&Arc::new(schema))
@@ -135,7 +142,9 @@ impl Repairer<'_> {
     /// The differences that have appeared or grown.
     pub(super) fn worse(&self, before: &Outcome, after: &Outcome) -> Vec<Difference> {
         let is_old = |new: &Difference| {
-            self.is_inherent(new) || before.differences().any(|old| is_within(new, old))
+            self.is_inherent(new)
+                || before.accepts(new)
+                || before.differences().any(|old| is_within(new, old))
         };
         after.differences().filter(|new| !is_old(new)).cloned().collect()
     }

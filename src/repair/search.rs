@@ -26,7 +26,9 @@ struct Search<'a> {
 impl Search<'_> {
     /// What is left of `wanted`, in the order in which to mend it.
     fn open(&self, state: &Outcome, wanted: &[Difference]) -> Vec<Difference> {
-        let proved = state.differences().filter(|own| wanted.iter().any(|old| is_same(own, old)));
+        let proved = state
+            .differences()
+            .filter(|own| wanted.iter().any(|old| is_same(own, old) && state.has(old)));
         let unproved = wanted
             .iter()
             .filter(|old| state.has(old) && !state.differences().any(|own| is_same(own, old)));

@@ -135,6 +135,34 @@ fn a_report_offers_patches_and_a_baseline_narrows_the_fix() {
 }
 
 #[test]
+fn a_requirement_mends_one_direction() {
+    let extra = FAULTY.replace("\"p\"/>\n", "\"p\"/>\n            <xs:enumeration value=\"z\"/>\n");
+    let folder = folder().with("a.xsd", &extra);
+    fix(&folder, "a.xsd --require backward", "backward.xsd");
+    assert_eq!(folder.read("backward.xsd"), with_value(&extra));
+    fix(&folder, "a.xsd --require forward", "forward.xsd");
+    assert_eq!(
+        folder.read("forward.xsd"),
+        FAULTY.replace("name=\"x\"", "name=\"x\" use=\"required\"")
+    );
+}
+
+#[test]
+fn the_known_part_of_a_finding_is_left_alone() {
+    let with_root = |schema: &str, name: &str| {
+        schema.replace(
+            "</xs:schema>",
+            &format!("  <xs:element name=\"{name}\" type=\"blank\"/>\n</xs:schema>"),
+        )
+    };
+    let known = with_root(&mended(), "known");
+    let folder = folder().with("a.xsd", &known).with("b.xsd", with_root(&known, "new"));
+    folder.run(&format!("{COMPARE} a.xsd --baseline b.json --update-baseline"));
+    fix(&folder, "b.xsd --baseline b.json", "out.xsd");
+    assert_eq!(folder.read("out.xsd"), known);
+}
+
+#[test]
 fn a_candidate_in_several_files_goes_to_a_folder() {
     let main = "<schema xmlns='http://www.w3.org/2001/XMLSchema'><include schemaLocation='../common/a.xsd'/></schema>";
     let folder = folder().with("v/main/main.xsd", main).with("v/common/a.xsd", FAULTY);

@@ -1,5 +1,6 @@
 //! The findings that a project has accepted for now.
 
+mod accepted;
 mod coarse;
 mod entry;
 mod exact;
