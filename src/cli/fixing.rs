@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::tell;
 use crate::engine::Panel;
@@ -18,6 +19,8 @@ use crate::words;
 
 /// Edits that one run tries.
 const MOST_PROOFS: usize = 2_000;
+/// One proof can take seconds, so the count alone is no bound.
+const LONGEST: Duration = Duration::from_secs(120);
 
 pub fn refuse_unless_xsd(candidate: &Schema) -> Result<(), Error> {
     if candidate.language == Language::Xsd {
@@ -73,7 +76,7 @@ pub fn fix(
             .iter()
             .flat_map(|finding| at_fault(finding, report.requirement, &start))
             .collect();
-        repair::mend(repairer, &start, &wanted, MOST_PROOFS)
+        repair::mend(repairer, &start, &wanted, MOST_PROOFS, Some(Instant::now() + LONGEST))
     };
     let (outcome, rest) = match draft {
         Some(draft) => fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {

@@ -86,7 +86,7 @@ pub fn left(outcome: &Outcome, differences: &[Difference]) -> String {
         return "Every XSD validator allows xsi attributes on every element.".into();
     };
     match (obstacle, difference.kind()) {
-        (Obstacle::OutOfEffort, _) => "The limit on the edits that are tried was reached.".into(),
+        (Obstacle::OutOfEffort, _) => "The run reached its limit of tries or of time; run --fix on its result to go on.".into(),
         (_, Kind::Combination | Kind::Dependency) => "XSD 1.0 cannot make an attribute or a child depend on an attribute.".into(),
         (Obstacle::NoEdit, Kind::Repeat | Kind::Order) => "XSD 1.0 allows children in any order, each once, only as a whole content of single elements.".into(),
         (Obstacle::NoEdit, _) => "No way was found to say in XSD 1.0 what the reference says here.".into(),

@@ -19,6 +19,8 @@ const PATTERNS: usize = 70_000;
 const STEPS: usize = 40_000;
 const MOST_PROOFS: usize = 16;
 const FEWEST_PROOFS: usize = 3;
+/// Schemas that are further apart than this are slow to prove even once more.
+const MOST_FINDINGS: usize = 24;
 
 /// Gives findings their patches, each against the candidate as it is.
 /// `name_of` says what a patch calls a file.
@@ -40,8 +42,10 @@ pub fn offer(
     }
     let proofs =
         PATTERNS / (repairer.reference.grammar.pool.weight() + candidate.grammar.pool.weight());
-    open.truncate(proofs / FEWEST_PROOFS);
-    if open.is_empty() || candidate.language != Language::Xsd {
+    if proofs < FEWEST_PROOFS
+        || !(1..=MOST_FINDINGS).contains(&open.len())
+        || candidate.language != Language::Xsd
+    {
         return;
     }
     let start = repairer.start(candidate);
@@ -49,7 +53,7 @@ pub fn offer(
     open.truncate(proofs / FEWEST_PROOFS);
     let share = MOST_PROOFS.min(proofs / open.len().max(1));
     open.into_par_iter().for_each(|finding| {
-        let outcome = mend(repairer, &start, &finding.differences, share);
+        let outcome = mend(repairer, &start, &finding.differences, share, None);
         let is_mended = finding.differences.iter().all(|own| !outcome.has(own));
         if is_mended && !outcome.steps.is_empty() && outcome.proof.gaps.is_empty() {
             let summary = describe::mended(&outcome, &finding.differences);

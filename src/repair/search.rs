@@ -1,5 +1,7 @@
 //! Tries edits for one difference after another, until nothing more can be mended.
 
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 
 use super::outcome::{Obstacle, Outcome};
@@ -13,14 +15,21 @@ const FOLLOW_UPS: usize = 2;
 /// What could not be mended in this many places is not tried in more.
 const MOST_LIKE_FAILURES: usize = 3;
 
-/// Mends as much of `wanted` as that many proofs allow, and as little else.
-pub fn mend(repairer: &Repairer, from: &Outcome, wanted: &[Difference], proofs: usize) -> Outcome {
-    Search { repairer, proofs_left: proofs }.run(from.clone(), wanted, FOLLOW_UPS)
+/// Mends as much of `wanted` as that many proofs allow before `deadline`, and as little else.
+pub fn mend(
+    repairer: &Repairer,
+    from: &Outcome,
+    wanted: &[Difference],
+    proofs: usize,
+    deadline: Option<Instant>,
+) -> Outcome {
+    Search { repairer, proofs_left: proofs, deadline }.run(from.clone(), wanted, FOLLOW_UPS)
 }
 
 struct Search<'a> {
     repairer: &'a Repairer<'a>,
     proofs_left: usize,
+    deadline: Option<Instant>,
 }
 
 impl Search<'_> {
@@ -140,6 +149,9 @@ impl Search<'_> {
         );
         let helps = |after: &Outcome| open.iter().any(|old| !after.has(old));
         for edit in edits {
+            if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                self.proofs_left = 0;
+            }
             let Some(left) = self.proofs_left.checked_sub(1) else {
                 obstacle = Obstacle::OutOfEffort;
                 break;

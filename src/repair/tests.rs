@@ -57,7 +57,7 @@ fn repair(reference: &str, candidate: &str, is_wanted: fn(&Difference) -> bool) 
     let start = repairer.start(&compile("candidate", candidate));
     let wanted: Vec<_> = start.differences().filter(|own| is_wanted(own)).cloned().collect();
     assert!(!wanted.is_empty(), "nothing to mend in {candidate}");
-    mend(&repairer, &start, &wanted, 200)
+    mend(&repairer, &start, &wanted, 200, None)
 }
 
 /// The lines that went and came, without their indentation.

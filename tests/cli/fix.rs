@@ -58,7 +58,8 @@ fn every_form_is_written_back_with_no_other_byte_changed() {
                 &format!("               <xs:enumeration value=\"q\"/>\n{page}"),
             )
     }
-    let forms: [(&str, fn(&str) -> Vec<u8>); 8] = [
+    type Form = fn(&str) -> Vec<u8>;
+    let forms: [(&str, Form); 8] = [
         ("a.xsd", |schema| {
             format!("\u{FEFF}{}", schema.trim_end().replace('\n', "\r\n").replace("  ", "\t"))
                 .into()
