@@ -4,24 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::explore::{DOCUMENT, Explorer, Phase, Piece, StateId, Step};
 use crate::datatype::Sample;
-use crate::grammar::{ElementId, Grammar, Pat, Symbol, Twins, ValueDecl};
+use crate::grammar::{ElementId, Pat, Symbol, ValueDecl};
 use crate::side::{Pair, Side};
-
-pub struct Alike {
-    pub twins: Twins,
-    /// The patterns that the search did not enter.
-    skipped: Pair<FxHashSet<Pat>>,
-}
-
-impl Alike {
-    pub fn new(grammars: Pair<&Grammar>) -> Self {
-        Self { twins: Twins::of(grammars), skipped: Pair::default() }
-    }
-
-    pub fn note_skipped(&mut self, side: Side, pattern: Pat) {
-        self.skipped[side].insert(pattern);
-    }
-}
 
 impl<'g> Explorer<'g> {
     /// Goes straight to the element's end, if what is left of it is the same on both sides.

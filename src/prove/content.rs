@@ -19,6 +19,9 @@ impl Explorer<'_> {
         );
         let mut is_shared = false;
         if phase == Phase::Content {
+            if self.is_read_elsewhere(state) {
+                return;
+            }
             is_shared = self.read_value(state, &patterns);
             phase = Phase::Leading;
         }
@@ -155,6 +158,8 @@ impl Explorer<'_> {
         let mut names = self.product.children(elements);
         if self.states[state].node == DOCUMENT {
             names.retain(|(name, _)| self.product.universe.has_root(name));
+        } else {
+            self.thin_out_wildcard(state, elements, &mut names);
         }
         names
     }

@@ -1,22 +1,12 @@
 //! Defaults that differ. They change no verdict, but they do change what a document means.
 
 use super::classify::holder;
-use super::difference::Holder;
 use super::explore::{Explorer, NodeId};
+use super::records::ChangedDefault;
 use crate::datatype::Scope;
 use crate::grammar::{Notation, ValueDecl};
 use crate::side::{Pair, Side};
-use crate::source::Site;
 use crate::xml::Name;
-
-#[derive(Clone, Debug)]
-pub struct ChangedDefault {
-    pub holder: Holder,
-    /// None for the element's text.
-    pub attribute: Option<Name>,
-    pub values: Pair<Option<String>>,
-    pub sites: Pair<Site>,
-}
 
 impl Explorer<'_> {
     /// `open` are the declarations that could take the attribute or the text.

@@ -7,15 +7,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Universe;
-use super::alike::Alike;
-use super::defaults::ChangedDefault;
 use super::difference::Declarations;
 use super::gap::{Gap, Question};
-use super::meaning::Clashes;
 use super::product::{Patterns, Product, is_alive};
+use super::records::{Alike, ChangedDefault, Clashes, Undeclared};
 use super::slots::Slot;
 use super::step::Event;
-use super::undeclared::Undeclared;
 use crate::grammar::{ElementId, Grammar, Pat, Size};
 use crate::side::{Pair, Side};
 use crate::source::Site;

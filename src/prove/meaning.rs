@@ -2,42 +2,16 @@
 //!
 //! That is no difference yet. It can become one only where an identity constraint or an ID check looks.
 
-use std::collections::BTreeMap;
-
 use super::difference::Declarations;
 use super::explore::{Explorer, NodeId};
 use super::product::Patterns;
+use super::records::Clash;
 use super::rule::{How, Unlike};
 use crate::datatype::{Meaning, Reading, Role, Scope, Type};
-use crate::grammar::{Assessment, Grammar, IdRules, Place, ValueDecl};
+use crate::grammar::{Assessment, IdRules, Place, ValueDecl};
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::xml::Literal;
-
-pub struct Clash {
-    pub unlike: Unlike,
-    pub sites: Pair<Site>,
-    /// The types of the values concerned; none for a clash of whole elements.
-    pub types: Pair<Option<Type>>,
-    /// A string that both sides take there.
-    pub sample: Option<Literal>,
-}
-
-pub struct Clashes {
-    has_constraints: bool,
-    pub by_node: BTreeMap<NodeId, Vec<Clash>>,
-}
-
-impl Clashes {
-    pub fn new(grammars: Pair<&Grammar>) -> Self {
-        let has_constraints = grammars.iter().any(|grammar| grammar.has_constraints());
-        Self { has_constraints, by_node: BTreeMap::new() }
-    }
-
-    fn can_matter(&self, values: &Pair<Vec<&ValueDecl>>) -> bool {
-        self.has_constraints || values.iter().flatten().any(|value| value.datatype.has_role())
-    }
-}
 
 pub fn meaning_of(datatype: Option<&Type>) -> Meaning {
     datatype.map_or_else(|| no_value().meaning(), Type::meaning)
@@ -81,8 +55,10 @@ impl Explorer<'_> {
             return;
         }
         let grammars = self.product.grammars;
-        let kinds: [(_, fn(Side) -> How); 2] =
-            [(Assessment::Skipped, How::Skipped), (Assessment::Nillable, How::Nillable)];
+        let kinds = [
+            (Assessment::Skipped, How::Skipped as fn(Side) -> How),
+            (Assessment::Nillable, How::Nillable),
+        ];
         for (assessment, how) in kinds {
             let is_so = Pair::new(|side| {
                 matched[side].iter().any(|&id| grammars[side][id].assessment == assessment)

@@ -22,6 +22,7 @@ mod gap;
 mod meaning;
 mod probe;
 mod product;
+mod records;
 mod reduce;
 mod rule;
 mod slots;
@@ -33,12 +34,12 @@ mod undeclared;
 mod witness;
 
 pub use classify::{Holding, Reading, Tie};
-pub use defaults::ChangedDefault;
 pub use difference::{
     Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
 };
 pub use drift::{Drift, Suspect, drift};
 pub use gap::{Gap, Question};
+pub use records::ChangedDefault;
 pub use rule::{How, Rule, Unlike};
 pub use survey::{ReleasedCases, Witnessed};
 pub use trace::Tracer;

@@ -7,7 +7,8 @@
 use std::collections::BTreeSet;
 
 use super::explore::{Explorer, NodeId};
-use super::meaning::{Clash, meaning_of};
+use super::meaning::meaning_of;
+use super::records::Clash;
 use super::rule::{How, Rule};
 use crate::datatype::Role;
 use crate::grammar::{

@@ -1,37 +1,19 @@
-//! Elements that one side declares and the other only lets in through a wildcard.
+//! Shortcuts for wildcards, which bring in the whole schema once more.
 //!
-//! A lax wildcard's element takes every global element and every type, and that is one difference.
-//! So the search follows what the declaration takes, and one thing more.
+//! A lax wildcard's element takes every global element and every type. Where the other side has a
+//! declaration that is one difference, so the search follows what the declaration takes, and one thing more.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::difference::Declarations;
-use super::explore::{Explorer, NodeId};
+use super::explore::{Explorer, Node, NodeId, Piece, State, StateId};
 use super::product::Patterns;
+use super::records::{Next, Variants};
 use crate::grammar::{Deriver, ElementId, Pat, Symbol};
 use crate::side::{Pair, Side};
 use crate::xml::{Name, XSI_NS};
-
-/// What can come next under a wildcard, which is the same in every such element.
-#[derive(Default)]
-pub struct Undeclared {
-    next: FxHashMap<(Side, Vec<Pat>), Next>,
-    variants: FxHashMap<(Side, Pat), Variants>,
-}
-
-struct Variants {
-    /// The content with no xsi:type.
-    plain: Pat,
-    /// The leaf for each type that xsi:type can name.
-    namers: BTreeMap<Name, Pat>,
-}
-
-struct Next {
-    elements: Vec<ElementId>,
-    takers: FxHashMap<Name, Vec<ElementId>>,
-}
 
 /// The leaves for xsi:type in `content`, by the type that each names; none if one takes more than that.
 fn namers(deriver: &Deriver, content: Pat) -> Option<BTreeMap<Name, Pat>> {
@@ -63,6 +45,55 @@ fn variants(deriver: &mut Deriver, content: Pat) -> Variants {
 }
 
 impl Explorer<'_> {
+    /// Whether `state` begins the content of a type that xsi:type gave to an undeclared element, and
+    /// another element has been through the same. Only a constraint could tell the two apart.
+    pub(super) fn is_read_elsewhere(&mut self, state: StateId) -> bool {
+        let State { node, patterns, .. } = &self.states[state];
+        let Node { declarations, outcomes, .. } = &self.nodes[*node];
+        let is_undeclared =
+            |side: Side| self.product.grammars[side][declarations[side][0]].names.is_wildcard();
+        let is_retyped = || {
+            let mut pieces = self.pieces_to(state, Side::Reference);
+            pieces
+                .any(|piece| matches!(piece, Piece::Attribute(name, _) if name.is(XSI_NS, "type")))
+        };
+        if !declarations.both(|own| own.len() == 1) || self.clashes.has_constraints {
+            return false;
+        }
+        let is_spare =
+            !outcomes.is_empty() && Side::BOTH.into_iter().all(is_undeclared) && is_retyped();
+        !self.undeclared.contents.insert(Pair::new(|side| patterns[side][0])) && is_spare
+    }
+
+    /// Where one side alone has a wildcard next, one of the global elements in it speaks for all.
+    pub(super) fn thin_out_wildcard(
+        &self,
+        state: StateId,
+        elements: &Declarations,
+        names: &mut Vec<(Name, Declarations)>,
+    ) {
+        let grammars = self.product.grammars;
+        let has_wildcard = Pair::new(|side| {
+            elements[side].iter().any(|&id| grammars[side][id].names.is_wildcard())
+        });
+        let Some(side) = has_wildcard.only(|&has| has).filter(|_| self.seams.is_none()) else {
+            return;
+        };
+        let pool = &self.product.derivers[side].pool;
+        let next = self.states[state].patterns[side].iter().flat_map(|&own| pool.first_parts(own));
+        let written = next.filter(|leaf| !grammars[side].writing.wildcards.contains_key(leaf));
+        let written: FxHashSet<ElementId> =
+            written.filter_map(|leaf| pool.symbol(leaf)?.element()).collect();
+        let is_spread =
+            |id: &ElementId| !written.contains(id) && !grammars[side][*id].names.is_wildcard();
+        let mut has_one = false;
+        names.retain(|(_, takers)| {
+            !(takers[side.other()].is_empty()
+                && takers[side].iter().all(is_spread)
+                && std::mem::replace(&mut has_one, true))
+        });
+    }
+
     /// Joined grammars get no shortcut: what their halves take through wildcards can differ.
     fn undeclared_side(&self, own: &Declarations) -> Option<Side> {
         let is_undeclared = |side: &Side| {
