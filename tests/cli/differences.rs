@@ -255,3 +255,19 @@ fn a_changed_default_is_listed_and_is_no_difference() {
         [] as [Value; 0]
     );
 }
+
+#[test]
+fn a_wildcard_that_does_not_read_xsi_type_is_one_difference() {
+    let lax = xsd(
+        "<element name='r'><complexType><sequence><any processContents='lax'/></sequence></complexType></element>",
+    );
+    let found = differences(
+        "start = element r { any } any = element * { (attribute * { text } | text | any)* }",
+        &lax,
+        "--root r",
+    );
+    let of_types =
+        |own: &&Value| items(&own["differences"]).iter().any(|fact| fact["kind"] == "value");
+    assert_eq!(found.iter().find(of_types), None);
+    assert!(found.iter().any(|own| own["id"] == "reference-accepts/xsi"));
+}

@@ -129,7 +129,7 @@ impl Several {
         };
         let named = Self::of(places.iter().filter_map(phrase), Named::Elements);
         if named.all.is_empty() {
-            Self::of(["the elements that a wildcard lets in".into()], Named::Elements)
+            Self::of(["an element that a wildcard lets in".into()], Named::Elements)
         } else {
             named
         }

@@ -64,8 +64,14 @@ impl Classifier {
             xsi_type: retyping.and_then(|(_, value)| xsi::type_name(value)),
         };
         let loser = survivor.other();
+        // One side reads xsi:type and the other takes it for any attribute: all that follows is that.
+        let xsi_type = Name::new(XSI_NS, "type");
+        let is_blind =
+            |side| whole.attributes.takers(side, &xsi_type).any(|leaf| leaf.wildcard.is_some());
+        let is_misread = retyping.is_some() && is_blind(survivor) != is_blind(loser);
         let mut inquiry = Inquiry { product, scene, whole: &whole, place, survivor, loser };
         match event {
+            _ if is_misread => vec![inquiry.xsi(&xsi_type, None)],
             Event::Absent(name) if name.is(XSI_NS, "type") && is_undeclared[loser] => {
                 vec![self.undeclared(inquiry)]
             }
@@ -80,7 +86,7 @@ impl Classifier {
             }
             _ if is_unchecked => {
                 if scene.attributes.iter().any(|(name, _)| name.is_xsi()) {
-                    return vec![inquiry.xsi(&Name::new(XSI_NS, "type"), None)];
+                    return vec![inquiry.xsi(&xsi_type, None)];
                 }
                 let mut reading = inquiry.reading(What::Unchecked);
                 reading.ties = scene

@@ -205,7 +205,12 @@ impl Vocabulary {
             };
             pool.parts_within(declared[side]).into_iter().filter_map(leaf).collect::<Vec<_>>()
         });
-        let alphabet = Alphabet::of(leaves.iter().flatten().map(|leaf| &leaf.names));
+        let alphabet = Alphabet::of(
+            leaves
+                .iter()
+                .flatten()
+                .map(|leaf| leaf.wildcard.as_ref().map_or(&leaf.names, |own| &own.names)),
+        );
         Self { leaves, alphabet }
     }
 
@@ -266,7 +271,11 @@ impl Vocabulary {
             self.leaves[side.other()].iter().flat_map(|leaf| &leaf.wildcard).peekable();
         let is_alone = theirs.peek().is_none();
         let is_mentioned = self.alphabet.mentioned.contains(name);
+        // Two strict wildcards differ in a name that only one side declares.
+        let is_undeclared = self.takers(side.other(), name).next().is_none()
+            && theirs.clone().any(|other| other.names.contains(name));
         match own {
+            _ if is_undeclared => Subject::Name(name.clone()),
             Some(own) if is_alone || (theirs.any(|other| other == own) && !is_mentioned) => {
                 Subject::Wildcard(own.clone())
             }
