@@ -144,14 +144,33 @@ impl Comparison<'_> {
     fn try_all(&self, bench: &Bench, documents: Vec<Generated>) -> Vec<Trial> {
         let ballots = bench
             .vote(&documents.iter().map(|document| document.text.as_str()).collect::<Vec<_>>());
-        let mut tracer = Tracer::new(Pair::new(|side| &self.schemas[side].grammar), &self.universe);
-        let trial = |(document, ballots): (Generated, Pair<Ballot>)| {
-            let trace = |side| {
-                xml::parse(&document.text).ok().map(|tree| tracer.cause(tree.root_element(), side))
+        let grammars = Pair::new(|side| &self.schemas[side].grammar);
+        let trace = |first: usize| {
+            let mut tracer = None;
+            let cause = |(document, &ballots): (&Generated, &Pair<Ballot>)| {
+                let (side, tree) = (accepted_only_by(ballots)?, xml::parse(&document.text).ok()?);
+                Some(
+                    tracer
+                        .get_or_insert_with(|| Tracer::new(grammars, &self.universe))
+                        .cause(tree.root_element(), side),
+                )
             };
-            Trial { cause: accepted_only_by(ballots).and_then(trace), document, ballots }
+            documents
+                .iter()
+                .zip(&ballots)
+                .skip(first)
+                .step_by(2)
+                .map(cause)
+                .collect::<Vec<_>>()
+                .into_iter()
         };
-        documents.into_iter().zip(ballots).map(trial).collect()
+        let mut halves: [_; 2] = rayon::join(|| trace(0), || trace(1)).into();
+        let trial = |(index, (document, ballots)): (usize, _)| Trial {
+            cause: halves[index % 2].next().flatten(),
+            document,
+            ballots,
+        };
+        documents.into_iter().zip(ballots).enumerate().map(trial).collect()
     }
 }
 

@@ -8,11 +8,13 @@ mod shrink;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::RangeInclusive;
 
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 pub use shrink::{declared_type, one_step_smaller, shrink};
 
-use crate::grammar::{Builder, Grammar, Routes, Sizes, Validator};
+use crate::grammar::{Builder, Grammar, Pat, Routes, Sizes, Validator};
 use crate::prove::Universe;
 use crate::xml::Element;
 use cover::Target;
@@ -84,38 +86,16 @@ pub fn generate(
         grammars.iter().map(|grammar| Validator::new(grammar)).collect();
     let mut collector =
         Collector { universe, documents: Vec::new(), seen: Default::default(), seeds: Vec::new() };
-    let mut coverage = vec![Coverage::default(); grammars.len()];
-    let mut starts = Vec::new();
     let near_misses = count.start() / 3;
-
-    for (index, builder) in builders.iter().enumerate() {
-        let room = (count.end() - near_misses) * (index + 1) / builders.len();
-        let (pool, start) = universe.start_of(builder.grammar);
-        let mut sizes = builder.sizes.clone();
-        sizes.extend(builder.grammar, &pool);
-        let routes = Routes::from(start, builder.grammar, &pool, &sizes);
-        let builder = Builder { pool: &pool, sizes: &sizes, ..*builder };
-        starts.push(
-            pool.branches(&start)
-                .iter()
-                .copied()
-                .filter(|&root| sizes[root].exists())
-                .collect::<Vec<_>>(),
-        );
-        let with_xsi = cover::with_xsi(builder.grammar);
-        for target in cover::targets(builder, &routes) {
-            let document = (collector.documents.len() < room)
-                .then(|| target.document(builder, &routes))
-                .flatten();
-            let text =
-                document.as_ref().map(|document| validators[index].write_consistent(document));
-            let is_valid =
-                text.as_ref().is_some_and(|text| validators[index].judge(text) == Some(true));
-            target.count_in(&mut coverage[index], &with_xsi, is_valid);
-            if let Some((document, text)) = document.zip(text) {
-                let is_seed = is_valid && !matches!(target, Target::Value(..));
-                collector.add(document, text, target.origin(builder.grammar), is_seed);
-            }
+    let room = (count.end() - near_misses) / builders.len();
+    let covers: Vec<Cover> =
+        builders.par_iter().map(|&builder| Cover::of(builder, universe, room)).collect();
+    let (mut coverage, mut starts) = (Vec::new(), Vec::new());
+    for cover in covers {
+        coverage.push(cover.coverage);
+        starts.push(cover.starts);
+        for (document, generated, is_seed) in cover.documents {
+            collector.add(document, generated.text, generated.origin, is_seed);
         }
     }
 
@@ -150,6 +130,52 @@ pub fn generate(
         }
     }
     Corpus { documents: collector.documents, coverage }
+}
+
+/// A document for each target of one grammar, as far as there is room.
+#[derive(Default)]
+struct Cover {
+    /// Each with whether near misses may start from it.
+    documents: Vec<(Element, Generated, bool)>,
+    coverage: Coverage,
+    /// The roots.
+    starts: Vec<Pat>,
+}
+
+impl Cover {
+    fn of(builder: Builder, universe: &Universe, room: usize) -> Self {
+        let grammar = builder.grammar;
+        let (pool, start) = universe.start_of(grammar);
+        let mut sizes = builder.sizes.clone();
+        sizes.extend(grammar, &pool);
+        let routes = Routes::from(start, grammar, &pool, &sizes);
+        let builder = Builder { grammar, pool: &pool, sizes: &sizes };
+        let starts =
+            pool.branches(&start).iter().copied().filter(|&root| sizes[root].exists()).collect();
+        let mut cover = Self { starts, ..Self::default() };
+        let (mut validator, with_xsi) = (Validator::new(grammar), cover::with_xsi(grammar));
+        let mut verdicts: FxHashMap<Element, bool> = FxHashMap::default();
+        for target in cover::targets(builder, &routes) {
+            let document =
+                (cover.documents.len() < room).then(|| target.document(builder, &routes));
+            let judge = |document: &Element| {
+                let text = validator.write_consistent(document);
+                let is_valid = validator.judge(&text) == Some(true);
+                let is_seed = is_valid && !matches!(target, Target::Value(..));
+                cover.documents.push((
+                    document.clone(),
+                    Generated { text, origin: target.origin(grammar) },
+                    is_seed,
+                ));
+                is_valid
+            };
+            let is_valid = document
+                .flatten()
+                .is_some_and(|own| *verdicts.entry(own).or_insert_with_key(judge));
+            target.count_in(&mut cover.coverage, &with_xsi, is_valid);
+        }
+        cover
+    }
 }
 
 struct Collector<'a> {

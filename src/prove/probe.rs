@@ -1,6 +1,8 @@
 //! Looks for a document that shows a suspect check at work: one with a value that is missing,
 //! repeated, spelt in two ways, or without its target.
 
+use rustc_hash::FxHashMap;
+
 use super::explore::{DOCUMENT, Explorer, NodeId};
 use super::rule::{How, Rule};
 use super::suspects::Suspect;
@@ -36,7 +38,11 @@ struct Plan<'g> {
 pub struct Prober<'g> {
     validators: Pair<Validator<'g>>,
     tried: usize,
+    targets: Targets<'g>,
 }
+
+/// The first few places for an ID or a reference below a root.
+type Targets<'g> = FxHashMap<(Side, ElementId, Role), Vec<Spot<'g>>>;
 
 struct Attempt<'a, 'g> {
     prober: &'a mut Prober<'g>,
@@ -48,7 +54,11 @@ struct Attempt<'a, 'g> {
 
 impl<'g> Prober<'g> {
     pub fn new(grammars: Pair<&'g Grammar>) -> Self {
-        Self { validators: Pair::new(|side| Validator::new(grammars[side])), tried: 0 }
+        Self {
+            validators: Pair::new(|side| Validator::new(grammars[side])),
+            tried: 0,
+            targets: Targets::default(),
+        }
     }
 
     /// A document that matches both sides' patterns, and fails only the suspect's check.
@@ -58,7 +68,7 @@ impl<'g> Prober<'g> {
         suspect: &Suspect<'g>,
     ) -> Option<Element> {
         [suspect.accepted_by, suspect.accepted_by.other()].into_iter().find_map(|side| {
-            let plans = explorer.plans(suspect, side)?;
+            let plans = explorer.plans(suspect, side, &mut self.targets)?;
             let product = &mut explorer.product;
             let grafter =
                 Grafter { deriver: &mut product.derivers[side], sizes: &mut product.sizes[side] };
@@ -92,7 +102,12 @@ impl<'g> Explorer<'g> {
         }
     }
 
-    fn plans(&self, suspect: &Suspect, side: Side) -> Option<Vec<Plan<'g>>> {
+    fn plans(
+        &self,
+        suspect: &Suspect,
+        side: Side,
+        targets: &mut Targets<'g>,
+    ) -> Option<Vec<Plan<'g>>> {
         let (grammar, way) = (self.product.grammars[side], self.trail_to(suspect.node, side)?);
         let holder = way.last()?.1;
         match &suspect.rule {
@@ -142,13 +157,19 @@ impl<'g> Explorer<'g> {
                     let mut second = vec![own.clone()];
                     for role in [Role::Id, Role::IdRef] {
                         let (root, xsi) = (&own.trail[..1], self.product.universe.xsi);
+                        let find = || {
+                            grammar.spots_with(root[0].1, role, xsi).take(MOST_FOCI / 2).collect()
+                        };
                         second.extend(
-                            grammar.spots_with(root[0].1, role, xsi).take(MOST_FOCI / 2).map(
-                                |spot| Focus {
+                            targets
+                                .entry((side, root[0].1, role))
+                                .or_insert_with(find)
+                                .iter()
+                                .cloned()
+                                .map(|spot| Focus {
                                     trail: [root, &spot.trail].concat(),
                                     fields: vec![Spot { trail: Trail::new(), ..spot }],
-                                },
-                            ),
+                                }),
                         );
                     }
                     Plan { first: vec![own], second, shared: 1 }
