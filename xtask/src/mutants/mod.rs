@@ -130,7 +130,16 @@ fn compare(tool: &Tool, original: &Path, index: usize, mutant: &Mutant) -> Resul
     let path = original.with_file_name(format!("mutant-{index}"));
     fs::write(&path, &mutant.text)?;
     let with = |engines: &str| {
-        tool.json(&[&"compare", &original, &path, &"--ignore-xsi", &"--engines", &engines])
+        tool.json(&[
+            &"compare",
+            &original,
+            &path,
+            &"--ignore-xsi",
+            &"--count",
+            &"1500",
+            &"--engines",
+            &engines,
+        ])
     };
     let report = with("libxml2")?;
     let is_settled = report.is_null()

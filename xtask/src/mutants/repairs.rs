@@ -58,6 +58,8 @@ fn repair(tool: &Tool, original: &Path, index: usize, text: &str) -> Result<Repa
         &original,
         &faulty,
         &"--ignore-xsi",
+        &"--count",
+        &"0",
         &"--engines",
         &"libxml2",
         &"--fix",
@@ -72,6 +74,8 @@ fn repair(tool: &Tool, original: &Path, index: usize, text: &str) -> Result<Repa
             &original,
             &mended,
             &"--ignore-xsi",
+            &"--count",
+            &"0",
             &"--engines",
             &"libxml2",
         ])?;
