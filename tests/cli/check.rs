@@ -1,11 +1,11 @@
 use crate::*;
 
 const DIFFERENCES: [&str; 6] = [
-    "candidate-accepts/root",
-    "candidate-accepts/repeat/in-errors+warnings",
-    "candidate-accepts/combination/message+xml:lang",
-    "candidate-accepts/value/xml:lang",
     "reference-accepts/white-space/locationUsed",
+    "candidate-accepts/repeat/in-errors+warnings",
+    "candidate-accepts/value/xml:lang",
+    "candidate-accepts/combination/message+xml:lang",
+    "candidate-accepts/root",
     "candidate-accepts/xsi",
 ];
 
@@ -96,8 +96,8 @@ fn the_patches_that_are_shown_work_together() {
         .iter()
         .map(|finding| finding["fix"]["assurance"].as_str().unwrap_or("none"))
         .collect();
-    assert_eq!(assurances, ["proved", "tested", "tested", "proved", "proved", "none"]);
-    for finding in &findings(&report, "schema-difference")[3..5] {
+    assert_eq!(assurances, ["proved", "tested", "proved", "tested", "proved", "none"]);
+    for finding in [0, 2].map(|index| findings(&report, "schema-difference")[index]) {
         let name = finding["fix"]["name"].as_str().unwrap();
         let patch = std::fs::File::open(folder.path().join(format!("out/{name}.patch"))).unwrap();
         assert!(
@@ -114,7 +114,7 @@ fn the_patches_that_are_shown_work_together() {
     let patched = folder.json("check --engines lostcheck --xsd out/candidate/lost1.xsd");
     assert_eq!(
         ids(&patched, "schema-difference"),
-        [DIFFERENCES[0], DIFFERENCES[1], DIFFERENCES[2], DIFFERENCES[5]]
+        [DIFFERENCES[1], DIFFERENCES[3], DIFFERENCES[4], DIFFERENCES[5]]
     );
 }
 
@@ -124,7 +124,7 @@ fn patches_are_computed_for_the_text_in_hand() {
         .replace("</xs:schema>", "<xs:element name='extra'/></xs:schema>")
         .replace("default=\"true\"", "default=\"false\"");
     let report = Folder::new().with("x.xsd", schema).json("check --engines lostcheck --xsd x.xsd");
-    let roots = findings(&report, "schema-difference")[0]["fix"]["diff"].as_str().unwrap();
+    let roots = findings(&report, "schema-difference")[4]["fix"]["diff"].as_str().unwrap();
     assert!(roots.contains("-<xs:element name='extra'/>"), "{roots}");
     assert!(
         ids(&report, "spec-conflict")

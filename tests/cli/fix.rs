@@ -210,7 +210,7 @@ fn the_draft_is_left_with_what_xsd_1_0_cannot_mend() {
     );
     let second = folder.json("check --draft once.md --engines libxml2,xerces --fix twice.md");
     let kinds: Vec<_> =
-        ids(&second, "schema-difference").iter().map(|id| id.split('/').nth(2).unwrap()).collect();
+        ids(&second, "schema-difference").iter().map(|id| id.split('/').nth(1).unwrap()).collect();
     assert_eq!(kinds, ["repeat", "combination", "xsi"]);
     assert!(
         ids(&second, "spec-conflict")
