@@ -11,6 +11,10 @@ impl<'g> Explorer<'g> {
     /// Goes straight to the element's end, if what is left of it is the same on both sides.
     pub(super) fn skip_alike(&mut self, state: StateId) -> bool {
         let (node, patterns) = (self.states[state].node, self.states[state].patterns.clone());
+        // Joined grammars have one start, in which their halves cannot be told apart.
+        if node == DOCUMENT && self.seams.is_some() {
+            return false;
+        }
         let alive = |side: Side| patterns[side].iter().copied().filter(|&p| p != Pat::NOT_ALLOWED);
         let (Some(reference), Some(candidate)) =
             (alive(Side::Reference).next(), alive(Side::Candidate).next())

@@ -211,3 +211,14 @@ fn the_stored_schemas_bring_their_includes_and_an_entry_can_be_withdrawn() {
     stored["findings"] = serde_json::json!([]);
     assert_eq!(folder.with("known.json", stored.to_string()).run(run).code, 1);
 }
+
+#[test]
+fn a_root_that_goes_is_new_though_another_was_known() {
+    let roots = |names: &str| {
+        format!(
+            "start = {names} a = element a {{ empty }} b = element b {{ empty }} c = element c {{ empty }}"
+        )
+    };
+    after(&roots("a | b"), &roots("a | b | c"), &[(&roots("a | c"), 1), (&roots("c | b | a"), 0)]);
+    after(&roots("a | b | c"), &roots("a | b"), &[(&roots("a | c"), 1), (&roots("a"), 1)]);
+}
