@@ -155,6 +155,7 @@ fn mending_one_difference_does_not_make_another_new() {
         "b+",
         &[("a?, b+", 0), ("attribute x { text }?, b, b*", 0), ("a*, b+", 1)],
     );
+    after_contents("a?, b?", "a, element x { empty }?, b?", &[("a?, element x { empty }?, b?", 0)]);
     after_contents("a*, b", "b", &[("a?, b", 0)]);
 }
 

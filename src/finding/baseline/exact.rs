@@ -109,11 +109,14 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
                 Some((side, trace(&mut editors[side].1).into_iter().find(gains)?.difference))
             });
         let is_traced = !shown.is_empty();
+        let is_mend =
+            edit.as_ref().is_some_and(|(side, gain)| *side == accepted_by && judge.is_mend(gain));
         match drift {
-            Drift::Grown if edit.as_ref().is_some_and(|(_, growth)| judge.is_mend(growth)) => {
-                continue;
+            Drift::Grown if is_mend => continue,
+            // One step can both use a mend and show a known difference.
+            _ if is_mend || drift == Drift::Uncovered => {
+                shown.retain(|own| !judge.is_accepted(&own.difference, entries))
             }
-            Drift::Uncovered => shown.retain(|own| !judge.is_accepted(&own.difference, entries)),
             _ => {}
         }
         if is_traced && shown.is_empty() {
