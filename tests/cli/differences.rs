@@ -159,6 +159,9 @@ fn attributes_are_told_by_what_they_require_and_decide() {
             "The candidate accepts <r> without an attribute other than `x`, which the reference requires."
         ]
     );
+    let pair = |count| format!("element r {{ ({x}, {y}){count} }}");
+    let found = differences(&pair("?"), &pair(""), "");
+    assert_eq!(Vec::from_iter(found.iter().map(|own| items(&own["differences"]).len())), [2]);
     let found = of_content(
         "(attribute t { '1' }, a) | (attribute t { '2' }, b)",
         "attribute t { '1' | '2' }, (a | b)",

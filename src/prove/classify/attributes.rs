@@ -5,7 +5,7 @@ use super::model::Leaves;
 use super::whole::Leaf;
 use crate::datatype::Type;
 use crate::grammar::{Pat, Symbol};
-use crate::prove::difference::{Subject, What};
+use crate::prove::difference::{Decision, Occurs, Subject, What};
 use crate::side::{Pair, Side};
 use crate::xml::{self, Literal, Name};
 
@@ -51,7 +51,41 @@ impl Inquiry<'_, '_> {
         self.citing(What::Value { attribute: Some(attribute), types }, &leaves)
     }
 
-    pub(super) fn absent(&mut self, name: &Name) -> Reading {
+    /// The attribute, and the required ones that the survivor has only together with it.
+    pub(super) fn absent(&mut self, name: &Name) -> Vec<Reading> {
+        let first = self.missing(name);
+        let What::MissingAttribute { attribute, .. } = first.difference.what.clone() else {
+            return vec![first];
+        };
+        let (own, mut readings) = (self.attribute_leaves([name].into_iter()), vec![first]);
+        let others =
+            self.whole.attributes.leaves[self.loser].iter().filter_map(|leaf| leaf.names.single());
+        for other in others.filter(|&other| other != name) {
+            let (leaves, declared) =
+                (self.attribute_leaves([other].into_iter()), self.whole.declared);
+            let is_required = self
+                .product
+                .model(self.loser, declared[self.loser])
+                .occurs(&leaves[self.loser])
+                .min
+                > 0;
+            let model = self.product.model(self.survivor, declared[self.survivor]);
+            if is_required
+                && !leaves[self.survivor].is_empty()
+                && model.occurs_without(&leaves[self.survivor], &own[self.survivor])
+                    == Some(Occurs::NEVER)
+            {
+                readings.push(self.missing(other));
+            }
+        }
+        if readings.len() > 1 {
+            let decisions = [Decision::Absent(attribute)];
+            readings.iter_mut().for_each(|reading| self.hang_on(reading, &decisions));
+        }
+        readings
+    }
+
+    fn missing(&mut self, name: &Name) -> Reading {
         let leaves = self.attribute_leaves([name].into_iter());
         let declared = self.whole.declared[self.loser];
         let model = self.product.model(self.loser, declared);

@@ -98,7 +98,7 @@ impl Classifier {
                 vec![reading]
             }
             Event::Attribute(name, value) => vec![inquiry.attribute(name, value)],
-            Event::Absent(name) => vec![inquiry.absent(name)],
+            Event::Absent(name) => inquiry.absent(name),
             Event::NoMoreAttributes => vec![inquiry.reading(What::MissingAttribute {
                 attribute: Subject::Foreign,
                 is_declared: true,
