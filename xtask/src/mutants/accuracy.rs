@@ -31,7 +31,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 fn names_on(lines: &str) -> BTreeSet<&str> {
     let words: Vec<&str> = words(lines).collect();
     let named = |at: usize| match words[at..] {
-        ["element" | "attribute", name, ..] => Some(name),
+        ["element" | "attribute", name, ..] if !name.ends_with(':') => Some(name),
         ["xs:element" | "xs:attribute", ref rest @ ..] => {
             rest.windows(2).find(|pair| matches!(pair[0], "name" | "ref")).map(|pair| pair[1])
         }

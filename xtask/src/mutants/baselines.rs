@@ -144,8 +144,11 @@ fn second_edits(
         let (status, report) = trial.run(&twice.file, &once.baseline)?;
         let (adds, restores) = trial.changes(&once, &twice, &report)?;
         note(Edit::Fault, second.excerpt.clone(), status, adds);
-        // Taking the second edit back is a partial mend, unless it had hidden some of the first.
-        if adds && !restores && (turn == 0 || turn >= ELSEWHERE) {
+        // Taking the second edit back is a partial mend, unless it had hidden some of the first,
+        // as renaming the very thing that the first had changed does.
+        let is_renaming = second.kind.is_some_and(|kind| kind.ends_with("renamed"));
+        let hides = restores || (is_renaming && first.lines.contains(second.lines.start()));
+        if adds && !hides && (turn == 0 || turn >= ELSEWHERE) {
             note(
                 Edit::Harmless,
                 format!("{} and its mend", second.excerpt),
