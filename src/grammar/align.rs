@@ -212,8 +212,9 @@ impl<'a> Diagnosis<'_, '_, 'a> {
                 )),
                 Some(Some(name)) => {
                     options.push((0, at + 1, self.after(state, name), Move::Match(name.clone())));
-                    let slip =
-                        slips.entry(name).or_insert_with(|| intended(name, known.iter().copied()));
+                    let slip = slips.entry(name).or_insert_with(|| {
+                        intended(self.validator.grammar(), name, known.iter().copied())
+                    });
                     options.extend(
                         slip.clone().map(|meant| {
                             (2, at + 1, self.after(state, &meant), Move::Rename(meant))

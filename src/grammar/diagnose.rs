@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::constraint::Breach;
 use super::validate::attributes_in_order;
-use super::{AttributeId, ElementId, NameClass, Pat, Symbol, Validator};
+use super::{AttributeId, ElementId, Grammar, NameClass, Pat, Symbol, Validator};
 use crate::datatype::Type;
 use crate::words;
 use crate::xml::{self, Name, Node, Part};
@@ -127,7 +127,7 @@ impl<'v, 'g, 'a> Diagnosis<'v, 'g, 'a> {
             .collect();
         if !fitting.is_empty() {
             self.best_of(&fitting, root);
-        } else if let Some(meant) = intended(&name, grammar.root_names()) {
+        } else if let Some(meant) = intended(grammar, &name, grammar.root_names()) {
             self.misnamed(root, &meant, &roots);
         } else {
             self.wrong_root(root);
@@ -142,9 +142,19 @@ impl<'v, 'g, 'a> Diagnosis<'v, 'g, 'a> {
 }
 
 /// The name among `known` that `name` is a slip for: in its namespace, its case or its spelling.
-pub(super) fn intended<'n>(name: &Name, known: impl IntoIterator<Item = &'n Name>) -> Option<Name> {
+pub(super) fn intended<'n>(
+    grammar: &Grammar,
+    name: &Name,
+    known: impl IntoIterator<Item = &'n Name>,
+) -> Option<Name> {
     let known: Vec<&Name> = known.into_iter().collect();
     let local = words::nearest(&name.local, known.iter().map(|known| &*known.local))?;
+    // A name that the schema has elsewhere is spelt right, and only out of place.
+    let elements = grammar.element_ids().map(|id| &grammar[id].names);
+    let mut declared = elements.chain(grammar.attribute_decls().iter().map(|own| &own.names));
+    if local != &*name.local && declared.any(|names| names.single() == Some(name)) {
+        return None;
+    }
     known
         .into_iter()
         .filter(|known| &*known.local == local)
@@ -228,7 +238,7 @@ impl<'a> Diagnosis<'_, '_, 'a> {
                 } else if !name.is_xsi() && all.clone().any(|names| names.contains(&name)) {
                     Problem::ConflictingAttribute
                 } else if let Some(meant) =
-                    intended(&name, absent.filter(|known| known.is_xsi() == name.is_xsi()))
+                    intended(grammar, &name, absent.filter(|known| known.is_xsi() == name.is_xsi()))
                 {
                     taken_as = named(&meant);
                     Problem::Misnamed(meant)

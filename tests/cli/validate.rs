@@ -163,3 +163,18 @@ fn poll_bodies_that_are_wrapped_or_encoded_twice_are_told_so() {
         assert!(lostcheck::validate(input)[0].diagnostics[0].message.contains(words), "{input}");
     }
 }
+
+#[test]
+fn a_name_that_the_schema_has_elsewhere_is_not_corrected() {
+    let folder = Folder::new()
+        .with(
+            "s.rnc",
+            "element r { element line { empty }?, element x { element lines { empty } }? }",
+        )
+        .with("placed.xml", "<r><lines/></r>")
+        .with("slipped.xml", "<r><linx/></r>");
+    let code = |file| {
+        codes(&folder.json(&format!("validate --schema s.rnc {file}"))["messages"][0]).concat()
+    };
+    assert_eq!([code("placed.xml"), code("slipped.xml")], ["schema-element", "schema-name"]);
+}
