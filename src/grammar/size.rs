@@ -1,6 +1,6 @@
 //! The size of the smallest thing that each pattern matches.
 
-use super::{ElementId, Grammar, Pat, Pool, Shape, Symbol};
+use super::{Alphabet, ElementId, Grammar, Pat, Pool, Shape, Symbol};
 use crate::datatype::Type;
 use crate::xml::{Literal, Name};
 
@@ -114,11 +114,18 @@ impl Sizes {
                 }
                 Shape::Leaf(Symbol::Attribute(id), _) => {
                     let datatype = &grammar[id].value.datatype;
-                    let value = grammar[id]
-                        .names
+                    let names = &grammar[id].names;
+                    let is_admitted = |name: &Name| self.xsi.admits(name);
+                    let other = || {
+                        Alphabet::of([names])
+                            .all()
+                            .find(|name| names.contains(name) && is_admitted(name))
+                    };
+                    let name = names
                         .example()
-                        .filter(|name| self.xsi.admits(name))
-                        .zip(datatype.example());
+                        .filter(is_admitted)
+                        .or_else(|| names.single().is_none().then(other)?);
+                    let value = name.zip(datatype.example());
                     value.map_or(Size::NONE, |(name, value)| {
                         Size::of_attribute(&name, datatype, value)
                     })

@@ -285,3 +285,16 @@ fn what_the_corpus_adds_to_an_open_proof_is_no_fault() {
             .any(|finding| finding["accepted_by"] == "candidate")
     );
 }
+
+#[test]
+fn leaving_xsi_out_keeps_the_other_names_of_an_attribute() {
+    let with = |value| {
+        format!(
+            "namespace xsi = 'http://www.w3.org/2001/XMLSchema-instance' namespace z = 'urn:z' element r {{ attribute xsi:a | z:a {{ {value} }} }}"
+        )
+    };
+    assert_eq!(
+        compare(&with("'1'"), &with("'2'"), "--ignore-xsi --engines lostcheck --count 0").0,
+        1
+    );
+}
