@@ -27,6 +27,8 @@ pub enum Says {
     Value,
     /// Whether text may stand between children.
     Text,
+    /// One attribute of a start tag, which may have a line of its own.
+    Detail(String),
     /// A definition, a reference, a compositor or a count.
     Structure,
 }

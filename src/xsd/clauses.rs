@@ -25,7 +25,18 @@ pub fn record(
     let (mut ids, mut written) = (FxHashMap::default(), Vec::new());
     while let Some((component, parent)) = stack.pop() {
         let name = component.get("name");
-        let id = writing.add(parent, component.site(), says(component), name, stated(component));
+        let (site, (tag, attributes)) = (component.site(), stated(component));
+        let id = writing.add(parent, site.clone(), says(component), name, (tag, &attributes));
+        let referred = attributes.iter().find(|(own, _)| *own == "ref");
+        for detail in attributes.iter().filter(|(own, _)| !["name", "ref", "value"].contains(own)) {
+            writing.add(
+                Some(id),
+                site.clone(),
+                Says::Detail(detail.0.into()),
+                None,
+                (tag, referred, detail),
+            );
+        }
         ids.insert(component.key(), id);
         written.push((component, id));
         let first = stack.len();

@@ -65,6 +65,17 @@ fn every_lost_value_is_named_with_its_line() {
 }
 
 #[test]
+fn a_count_is_cited_on_its_own_line() {
+    let schema = |max| {
+        xsd(&format!(
+            "<element name='r'><complexType><sequence><element name='a'\n type='xs:int'\n maxOccurs='{max}'/></sequence></complexType></element>"
+        ))
+    };
+    let found = differences(&schema(3), &schema(2), "");
+    assert_eq!(lines(&found[0], "candidate"), [2, 4]);
+}
+
+#[test]
 fn ranges_lengths_and_patterns_are_put_in_words() {
     for (base, wide, narrow, words) in [
         (

@@ -3,6 +3,7 @@
 use crate::grammar::{ClauseId, Grammar, Notation, Says, Writing};
 use crate::prove::{Difference, Holder, Subject, What};
 use crate::side::{Pair, Side};
+use crate::source::Site;
 
 /// Innermost first. Across languages every line differs, so there only facets and values count.
 pub fn changed(difference: &Difference, grammars: Pair<&Grammar>) -> Pair<Vec<ClauseId>> {
@@ -58,4 +59,14 @@ fn concerned(difference: &Difference, side: Side, writing: &Writing) -> Vec<Clau
         found.splice(0..0, values);
     }
     found
+}
+
+/// The line on which a changed clause begins, and those of its attributes that changed.
+pub fn of_clause(id: ClauseId, side: Side, grammars: Pair<&Grammar>) -> Vec<Site> {
+    let (own, theirs) = (&grammars[side].writing, &grammars[side.other()].writing);
+    let details = own[id].parts.iter().filter_map(|&part| match &own[part].says {
+        Says::Detail(name) if !theirs.repeats(&own[part]) => Some(own[id].site.next_with(name)),
+        _ => None,
+    });
+    std::iter::once(own[id].site.clone()).chain(details).collect()
 }

@@ -205,9 +205,11 @@ impl<'a> Writer<'a> {
                 let name = Some(difference.what.key())
                     .filter(|key| !key.is_empty() && difference.kind() != Kind::Xsi);
                 let name = name.unwrap_or_else(|| difference.place.holder.key());
-                let changed = member.changed[side]
+                let changed: Vec<Site> = member.changed[side]
                     .iter()
-                    .map(|&id| (0, &self.grammars[side].writing[id].site));
+                    .flat_map(|&id| lines::of_clause(id, side, self.grammars))
+                    .collect();
+                let changed = changed.iter().map(|site| (0, site));
                 // RELAX NG has a leaf for every value, and those that stay are beside the point.
                 let is_list = matches!(difference.what, What::Value { attribute: None, .. })
                     && !member.changed.both(Vec::is_empty);
