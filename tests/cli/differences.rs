@@ -108,7 +108,14 @@ fn ranges_lengths_and_patterns_are_put_in_words() {
 
 #[test]
 fn children_are_told_by_count_company_and_order() {
-    let cases: [(&str, &str, &[&str]); 7] = [
+    let cases: [(&str, &str, &[&str]); 8] = [
+        (
+            "(a, a)?",
+            "a?, a?",
+            &[
+                "The candidate accepts <a> just once in <r>; the reference requires it at least twice.",
+            ],
+        ),
         (
             "a, b, element * { empty }*",
             "a+, b, element * { empty }*",

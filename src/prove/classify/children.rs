@@ -154,6 +154,9 @@ impl Inquiry<'_, '_> {
             );
         }
         if found.is_empty() {
+            found.extend(letters.iter().find_map(|letter| self.too_few(letter, models)));
+        }
+        if found.is_empty() {
             found.push(What::Content(subject));
         }
         let reading = |what: What| {
@@ -241,6 +244,18 @@ impl Inquiry<'_, '_> {
             }
         }
         missing
+    }
+
+    /// A child that the loser can do without, but wants more of once it is there.
+    fn too_few(&mut self, letter: &Letter, models: Pair<Pat>) -> Option<What> {
+        let count = Some(letter.positions.len() as u64).filter(|&count| count > 0)?;
+        let mut occurs = self.occurs(letter, models);
+        for side in Side::BOTH {
+            occurs[side].min =
+                self.product.model(side, models[side]).fewest_present(&letter.leaves[side])?;
+        }
+        (count < occurs[self.loser].min)
+            .then(|| What::MissingChild { child: letter.subject.clone(), occurs })
     }
 
     /// Two of the witness's children that the loser never has in that order.

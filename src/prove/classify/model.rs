@@ -67,6 +67,23 @@ impl Model<'_> {
         self.occurs_without(leaves, &Leaves::default()).unwrap_or(Occurs::NEVER)
     }
 
+    /// How seldom `leaves` can occur, where they occur at all.
+    pub fn fewest_present(&self, leaves: &Leaves) -> Option<u64> {
+        // For each part: its fewest of all, and its fewest above none.
+        let sum = |pattern, shape: &Shape, parts: &[Option<(u64, Option<u64>)>]| {
+            let all = || parts.iter().flatten();
+            let some = all().filter_map(|part| part.1).min();
+            let least = match *shape {
+                Shape::Leaf(..) if leaves.contains(&pattern) => 1,
+                Shape::Choice(_) => return Some((all().map(|part| part.0).min()?, some)),
+                Shape::Repeat(_, min, _) => parts[0].map_or(0, |body| body.0.saturating_mul(min)),
+                _ => all().fold(0, |sum, part| part.0.saturating_add(sum)),
+            };
+            Some((least, (least > 0).then_some(least).or(some)))
+        };
+        self.fold(self.pattern, &sum, &mut FxHashMap::default())?.1
+    }
+
     /// Whether some content has one of `first` anywhere before one of `second`.
     pub fn allows_order(&self, first: &Leaves, second: &Leaves) -> bool {
         let sum = |pattern, shape: &Shape, parts: &[Option<Sequence>]| {
