@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::datatype::Type;
 use crate::finding::Reach;
 use crate::grammar::ClauseId;
-use crate::prove::{Declarations, Difference, Kind, Occurs, Place, Reading, Subject, Tie, What};
+use crate::prove::{
+    Declarations, Difference, Holder, Kind, Occurs, Place, Reading, Subject, Tie, What,
+};
 use crate::side::Pair;
 use crate::xml::Name;
 
@@ -158,16 +160,30 @@ fn statements(members: &[Member], indices: impl Iterator<Item = usize>) -> Vec<S
 enum Bond<'a> {
     Tie(&'a Tie),
     Change(&'a Pair<Vec<ClauseId>>),
+    /// It lies in an element that one side has only a wildcard for.
+    Unnamed,
     /// A required name has given way to another.
     Renaming(&'a Place, bool),
 }
 
 fn bonds<'a>(member: &'a Member, renamings: &FxHashSet<Bond>) -> impl Iterator<Item = Bond<'a>> {
     let change = (!member.changed.both(Vec::is_empty)).then_some(Bond::Change(&member.changed));
+    let Difference { place, what, .. } = member.difference();
+    let is_unnamed = *what == What::Unchecked
+        || (place.holder == Holder::Unnamed
+            && place.xsi_type.is_none()
+            && what.kind() != Kind::Xsi);
     let renaming = half_of_renaming(member.difference())
         .map(|(bond, _)| bond)
         .filter(|bond| renamings.contains(bond));
-    member.reading.ties.iter().map(Bond::Tie).chain(change).chain(renaming)
+    member
+        .reading
+        .ties
+        .iter()
+        .map(Bond::Tie)
+        .chain(change)
+        .chain(renaming)
+        .chain(is_unnamed.then_some(Bond::Unnamed))
 }
 
 /// With whether it is the half that the accepting side has.
@@ -214,7 +230,8 @@ fn edits(members: &[Member], statements: Vec<Statement>) -> Vec<Group> {
         for bond in bonds(member, &renamings[side]) {
             let nearby = *anywhere.entry((side, member.reach, bond)).or_insert(index);
             // A slip that also shows in other elements comes from a definition that those share.
-            let spread = (!matches!(bond, Bond::Change(_))).then_some(&spreads[index]);
+            let spread =
+                (!matches!(bond, Bond::Change(_) | Bond::Unnamed)).then_some(&spreads[index]);
             let first = match member.difference().what {
                 What::Unchecked => nearby,
                 _ => *firsts.entry((side, member.reach, bond, spread)).or_insert(index),

@@ -107,7 +107,10 @@ impl Inquiry<'_, '_> {
                 .into_iter()
                 .filter_map(|leaf| self.product.grammars[side].site(leaf).cloned())
                 .collect();
-            if !sites.is_empty() {
+            if self.place.holder == Holder::Unnamed {
+                // It is the wildcard that brings those declarations in.
+                reading.sites[side].extend(sites);
+            } else if !sites.is_empty() {
                 reading.sites[side] = sites;
             }
         }
