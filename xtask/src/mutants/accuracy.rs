@@ -53,11 +53,8 @@ pub fn fault_in(original: &str, mutant: &Mutant, findings: &[&Value]) -> Option<
         (fact["kind"] == "value" && (expected.is_none() || is_of_a_value))
             || expected.into_iter().flatten().any(|kind| fact["kind"] == *kind)
     };
-    let edited = |text: &str| {
-        let lines =
-            text.lines().enumerate().filter(|(index, _)| mutant.lines.contains(&(index + 1)));
-        lines.map(|(_, line)| line).collect::<Vec<_>>().join(" ")
-    };
+    let edited =
+        |text: &str| text.lines().nth(mutant.lines.start() - 1).unwrap_or_default().to_owned();
     let lines = edited(original) + " " + &edited(&mutant.text);
     let names = names_on(&lines);
     let is_named = |fact: &Value| {
