@@ -9,10 +9,8 @@ use crate::tool::{self, Score, Tool, cargo, findings, root};
 
 pub fn run() -> Result<()> {
     let scratch = tempfile::tempdir()?;
-    // One build folder for all three, so that the dependencies are compiled once.
-    let target = std::env::var_os("CARGO_TARGET_DIR")
-        .map_or(root().join("target"), Into::into)
-        .join("install");
+    // The other tasks have built the dependencies here already.
+    let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), Into::into);
     tool::run(
         cargo()
             .args([
@@ -50,6 +48,8 @@ pub fn run() -> Result<()> {
             cargo()
                 .current_dir(scratch.path())
                 .args(["install", "--locked"])
+                // This is about what is packaged and linked. Optimising it thrice takes longer than all else.
+                .args(["--config", "profile.release.package.lostcheck.opt-level=0"])
                 .args(source)
                 .arg("--root")
                 .arg(&prefix)
