@@ -127,8 +127,9 @@ fn white_space_handling_is_a_difference() {
 }
 
 #[test]
-fn ranges_of_durations_leave_the_split_open() {
-    let types = ["P1D", "P2D"].map(|limit| restricted("duration", &[("maxInclusive", limit)]));
+fn ranges_of_centuries_leave_the_split_open() {
+    let types =
+        ["P1000Y", "P2000Y"].map(|limit| restricted("duration", &[("maxInclusive", limit)]));
     assert!(!partition(&types).is_complete);
 }
 
