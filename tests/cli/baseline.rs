@@ -135,6 +135,7 @@ fn what_changes_behind_a_known_difference_is_new_unless_it_is_a_mend() {
         "a, element x { '1' }?",
         &[("a, element x { '1' | '2' }?", 1), ("a, element x { '1' }*", 1), ("a", 0)],
     );
+    after_contents("attribute x { text }", "attribute y { text }", &[("attribute y { text }?", 1)]);
     let renamed = |content| format!("element x {{ empty }}, element v {{ {content} }}");
     after_contents(
         "a, element v { '1' | '2' | '3' }",

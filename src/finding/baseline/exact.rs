@@ -7,7 +7,9 @@ use super::open;
 use crate::finding::differences::{Atlas, restate};
 use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
 use crate::grammar::{Grammar, Notation, Xsi};
-use crate::prove::{self, Difference, Drift, Kind, Reading, Suspect, Tracer, Universe};
+use crate::prove::{
+    self, Difference, Drift, Kind, Occurs, Reading, Suspect, Tracer, Universe, What,
+};
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::xml;
@@ -194,8 +196,15 @@ impl Judge<'_> {
                 .cloned()
                 .collect::<BTreeSet<_>>()
         };
+        // To require what the other side does not have is mended only by dropping it.
+        let lacks_it = |own: &Difference| match &own.what {
+            What::MissingAttribute { is_declared, .. } => !is_declared,
+            What::MissingChild { occurs, .. } => occurs[own.accepted_by] == Occurs::NEVER,
+            _ => false,
+        };
         self.accepted.iter().any(|known| {
             known.accepted_by != side
+                && (!lacks_it(known) || lacks_it(growth))
                 && known.place.declarations[side]
                     .iter()
                     .any(|id| growth.place.declarations[side.other()].contains(id))
