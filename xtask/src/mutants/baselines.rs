@@ -108,6 +108,19 @@ struct Edition {
     evidence: PathBuf,
 }
 
+/// What xmllint says of one document, before an edit of the candidate and after it.
+struct Verdicts {
+    reference: bool,
+    then: bool,
+    now: bool,
+}
+
+impl Verdicts {
+    fn is_added(&self) -> bool {
+        self.reference == self.then && self.then != self.now
+    }
+}
+
 struct Trial<'a> {
     tool: &'a Tool,
     original: &'a Path,
@@ -142,19 +155,26 @@ fn second_edits(
     for (turn, second) in elsewhere.chain(&all).chain(&worse).enumerate() {
         let Some(twice) = trial.edition(&second.text)? else { continue };
         let (status, report) = trial.run(&twice.file, &once.baseline)?;
-        let (adds, restores) = trial.changes(&once, &twice, &report)?;
+        let verdicts = trial.verdicts(&once, &twice, &report)?;
+        let adds = verdicts.iter().any(Verdicts::is_added);
         note(Edit::Fault, second.excerpt.clone(), status, adds);
         // Taking the second edit back is a partial mend, unless it had hidden some of the first,
-        // as renaming the very thing that the first had changed does.
-        let is_renaming = second.kind.is_some_and(|kind| kind.ends_with("renamed"));
-        let hides = restores || (is_renaming && first.lines.contains(second.lines.start()));
+        // as a renaming does for the other edit to the same declaration.
+        let renames = [first, second]
+            .iter()
+            .any(|own| own.kind.is_some_and(|kind| kind.ends_with("renamed")));
+        let hides = verdicts.iter().any(|own| own.reference == own.now && own.then != own.now)
+            || (renames && first.lines.start().abs_diff(*second.lines.start()) <= 1);
         if adds && !hides && (turn == 0 || turn >= ELSEWHERE) {
-            note(
-                Edit::Harmless,
-                format!("{} and its mend", second.excerpt),
-                trial.run(&once.file, &twice.baseline)?.0,
-                false,
-            );
+            let (status, report) = trial.run(&once.file, &twice.baseline)?;
+            // Under a lax wildcard, even a mend can reject what both had accepted.
+            let breaks = status != 0
+                && trial
+                    .verdicts(&twice, &once, &report)?
+                    .iter()
+                    .any(|own| own.is_added() && own.reference);
+            let edit = if breaks { Edit::Fault } else { Edit::Harmless };
+            note(edit, format!("{} and its mend", second.excerpt), status, breaks);
         }
     }
     // A rewrite is known to keep the language of the original. Where the fault is, it may not.
@@ -166,7 +186,9 @@ fn second_edits(
     {
         let Some(twice) = trial.edition(&second.text)? else { continue };
         let (status, report) = trial.run(&twice.file, &once.baseline)?;
-        let adds = is_rewrite && status != 0 && trial.changes(&once, &twice, &report)?.0;
+        let adds = is_rewrite
+            && status != 0
+            && trial.verdicts(&once, &twice, &report)?.iter().any(Verdicts::is_added);
         note(if adds { Edit::Fault } else { Edit::Harmless }, second.excerpt.clone(), status, adds);
     }
     note(Edit::Harmless, "its mend".into(), trial.run(subject.original, &once.baseline)?.0, false);
@@ -215,9 +237,8 @@ impl Trial<'_> {
         ))
     }
 
-    /// Whether some document is a disagreement for `after` and not for `before`, and the reverse.
     /// The documents are lostcheck's, mostly from comparing the two editions, which needs no baseline.
-    fn changes(&self, before: &Edition, after: &Edition, report: &Value) -> Result<(bool, bool)> {
+    fn verdicts(&self, before: &Edition, after: &Edition, report: &Value) -> Result<Vec<Verdicts>> {
         let edit: Value =
             serde_json::from_slice(&self.compare(&before.file, &after.file).output()?.stdout)?;
         let all =
@@ -234,9 +255,8 @@ impl Trial<'_> {
         let reference = xmllint(&before.evidence.join("reference"), &documents)?;
         let [then, now] =
             [before, after].map(|edition| xmllint(&edition.evidence.join("candidate"), &documents));
-        let verdicts: Vec<_> = reference.into_iter().zip(then?).zip(now?).collect();
-        let adds = verdicts.iter().any(|((reference, then), now)| reference == then && then != now);
-        Ok((adds, verdicts.iter().any(|((reference, then), now)| reference == now && then != now)))
+        let all = reference.into_iter().zip(then?).zip(now?);
+        Ok(all.map(|((reference, then), now)| Verdicts { reference, then, now }).collect())
     }
 }
 
