@@ -272,7 +272,8 @@ impl Vocabulary {
         let is_alone = theirs.peek().is_none();
         let is_mentioned = self.alphabet.mentioned.contains(name);
         // Two strict wildcards differ in a name that only one side declares.
-        let is_undeclared = self.takers(side.other(), name).next().is_none()
+        let is_undeclared = self.takers(side, name).any(|leaf| leaf.names.single().is_some())
+            && self.takers(side.other(), name).next().is_none()
             && theirs.clone().any(|other| other.names.contains(name));
         match own {
             _ if is_undeclared => Subject::Name(name.clone()),
