@@ -16,6 +16,12 @@ impl Size {
     /// Documents above this, some 100,000 elements, are not written out.
     pub const LARGEST: Self = Self(4_000_000);
 
+    const XSI_TYPE: Self = Self(20_000);
+
+    pub fn may_have_xsi_type(self) -> bool {
+        self >= Self::XSI_TYPE
+    }
+
     pub fn of_text(literal: &Literal) -> Self {
         Self(literal.text.len().div_ceil(8) as u64)
     }
@@ -24,7 +30,7 @@ impl Size {
     /// xsi attributes for much more, so that they appear only where they are the point.
     pub fn of_attribute(name: &Name, datatype: &Type, value: &Literal) -> Self {
         let weight = match &*name.local {
-            "type" if name.is_xsi() => 20_000,
+            "type" if name.is_xsi() => Self::XSI_TYPE.0,
             _ if name.is_xsi() => 500,
             _ if datatype.has_role() => 30,
             _ => 20,

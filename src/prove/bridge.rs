@@ -202,7 +202,7 @@ impl Explorer<'_> {
             unmet.iter().filter(|(_, each)| each.reference.len() == each.candidate.len())
         {
             for index in 0..declarations.reference.len() {
-                let node = self.node_for(name, Pair::new(|side| vec![declarations[side][index]]));
+                let node = self.node_for(name, &Pair::new(|side| vec![declarations[side][index]]));
                 self.detached.push(node);
             }
         }

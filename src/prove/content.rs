@@ -1,13 +1,13 @@
 //! The content phase: a plain value, or a sequence of children and text.
 
 use super::difference::Declarations;
-use super::explore::{DOCUMENT, Explorer, Parting, Phase, StateId, Step};
+use super::explore::{Children, DOCUMENT, Explorer, Parting, Phase, StateId, Step};
 use super::gap::Question;
 use super::product::{Patterns, distinct};
 use super::reduce::Reduction;
 use super::step::Event;
 use crate::grammar::{Pat, Place, Size, Symbol};
-use crate::side::{Pair, Side};
+use crate::side::Pair;
 use crate::xml::{Literal, Name};
 
 impl Explorer<'_> {
@@ -29,20 +29,13 @@ impl Explorer<'_> {
             return;
         }
         let reduction = self.product.reduce(&patterns);
-        let beside_wildcard =
-            reduction.is_none().then(|| self.children_beside_wildcard(node, &patterns)).flatten();
-        let mut elements = match beside_wildcard {
-            Some(_) => Declarations::default(),
-            None => Pair::new(|side| self.product.next_elements(side, &patterns[side])),
-        };
+        let mut only = None;
         match reduction {
             Some(Reduction::Shorter(shorter)) => {
                 return self.advance(state, Step::Silent, Size::default(), phase, shorter);
             }
             Some(Reduction::Block(block)) => {
-                Side::BOTH
-                    .into_iter()
-                    .for_each(|side| elements[side].retain(|id| block[side].contains(id)));
+                only = Some(block.clone());
                 let without = self.product.map(&patterns, |deriver, side, pattern| {
                     deriver.replace(pattern, &|symbol| {
                         symbol
@@ -63,8 +56,8 @@ impl Explorer<'_> {
                 }
             }
         }
-        let children = beside_wildcard.unwrap_or_else(|| self.child_names(state, &elements));
-        is_shared |= self.read_children(state, children);
+        let children = self.children_to_read(state, only);
+        is_shared |= self.read_children(state, &children);
         if !is_shared && node != DOCUMENT {
             self.nodes[node].dead_ends.push(state);
         }
@@ -133,10 +126,10 @@ impl Explorer<'_> {
     }
 
     /// True if both sides can take a child of some name.
-    fn read_children(&mut self, state: StateId, children: Vec<(Name, Declarations)>) -> bool {
+    fn read_children(&mut self, state: StateId, children: &[(Name, Declarations)]) -> bool {
         let mut is_shared = false;
         for (name, competing) in children {
-            if self.is_parting(state, self.living_among(&competing)) {
+            if self.is_parting(state, self.living_among(competing)) {
                 let event = Event::Child(name.clone(), competing.clone());
                 self.partings.push(Parting {
                     state,
@@ -147,11 +140,32 @@ impl Explorer<'_> {
             }
             if competing.both(|side| !side.is_empty()) {
                 is_shared = true;
-                let child = self.node_for(&name, competing);
-                self.await_child(state, name, child);
+                let child = self.node_for(name, competing);
+                self.await_child(state, name.clone(), child);
             }
         }
         is_shared
+    }
+
+    /// The names that can come next, within `block` if there is one. All elements of a type have the same.
+    fn children_to_read(&mut self, state: StateId, block: Option<Declarations>) -> Children {
+        let (node, patterns) = (self.states[state].node, self.states[state].patterns.clone());
+        if let Some(children) =
+            block.is_none().then(|| self.children_beside_wildcard(node, &patterns)).flatten()
+        {
+            return children.into();
+        }
+        if let Some(known) = self.children.get(&patterns).filter(|_| node != DOCUMENT) {
+            return known.clone();
+        }
+        let elements = Pair::new(|side| {
+            let mut next = self.product.next_elements(side, &patterns[side]);
+            next.retain(|id| block.as_ref().is_none_or(|block| block[side].contains(id)));
+            next
+        });
+        let children: Children = self.child_names(state, &elements).into();
+        self.children.extend((node != DOCUMENT).then(|| (patterns, children.clone())));
+        children
     }
 
     fn child_names(&self, state: StateId, elements: &Declarations) -> Vec<(Name, Declarations)> {

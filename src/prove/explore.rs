@@ -24,6 +24,7 @@ const MOST_EDGES: usize = 4_000_000;
 
 pub type NodeId = usize;
 pub type StateId = usize;
+pub type Children = Rc<[(Name, Declarations)]>;
 
 /// The node whose one child is the root element.
 pub const DOCUMENT: NodeId = 0;
@@ -112,6 +113,7 @@ pub struct Explorer<'g> {
     pub alike: Alike,
     pub clashes: Clashes,
     pub undeclared: Undeclared,
+    pub children: FxHashMap<Rc<Patterns>, Children>,
     pub nodes: Vec<Node>,
     pub states: Vec<State>,
     pub partings: Vec<Parting>,
@@ -134,6 +136,7 @@ impl<'g> Explorer<'g> {
             alike: Alike::new(grammars),
             clashes: Clashes::new(grammars),
             undeclared: Undeclared::default(),
+            children: FxHashMap::default(),
             nodes: Vec::new(),
             states: Vec::new(),
             partings: Vec::new(),
@@ -181,14 +184,14 @@ impl<'g> Explorer<'g> {
         node
     }
 
-    pub fn node_for(&mut self, name: &Name, declarations: Declarations) -> NodeId {
-        if let Some(&known) = self.node_ids.get(&declarations) {
+    pub fn node_for(&mut self, name: &Name, declarations: &Declarations) -> NodeId {
+        if let Some(&known) = self.node_ids.get(declarations) {
             return known;
         }
-        let contents = self.contents_to_read(&declarations);
+        let contents = self.contents_to_read(declarations);
         let node =
             self.add_node(name.clone(), declarations.clone(), Phase::Attributes(0), contents);
-        self.node_ids.insert(declarations, node);
+        self.node_ids.insert(declarations.clone(), node);
         node
     }
 

@@ -18,6 +18,8 @@ use crate::xml::{self, Element, Literal};
 /// Documents for one suspect from one grammar, and for all together.
 const MOST_TRIED: usize = 400;
 const MOST_TRIED_IN_ALL: usize = 30_000;
+/// A document costs more in a large schema: tries times patterns stay below this.
+const MOST_WORK: usize = 40_000_000;
 const MOST_FOCI: usize = 8;
 
 /// An element, by its trail from the root, and its fields. The first field is the one to vary.
@@ -38,6 +40,7 @@ struct Plan<'g> {
 pub struct Prober<'g> {
     validators: Pair<Validator<'g>>,
     tried: usize,
+    most_in_all: usize,
     targets: Targets<'g>,
 }
 
@@ -54,9 +57,11 @@ struct Attempt<'a, 'g> {
 
 impl<'g> Prober<'g> {
     pub fn new(grammars: Pair<&'g Grammar>) -> Self {
+        let weight: usize = grammars.iter().map(|grammar| grammar.pool.weight()).sum();
         Self {
             validators: Pair::new(|side| Validator::new(grammars[side])),
             tried: 0,
+            most_in_all: (MOST_WORK / weight).clamp(2 * MOST_TRIED, MOST_TRIED_IN_ALL),
             targets: Targets::default(),
         }
     }
@@ -68,11 +73,12 @@ impl<'g> Prober<'g> {
         suspect: &Suspect<'g>,
     ) -> Option<Element> {
         [suspect.accepted_by, suspect.accepted_by.other()].into_iter().find_map(|side| {
+            (self.tried < self.most_in_all).then_some(())?;
             let plans = explorer.plans(suspect, side, &mut self.targets)?;
             let product = &mut explorer.product;
             let grafter =
                 Grafter { deriver: &mut product.derivers[side], sizes: &mut product.sizes[side] };
-            let most = MOST_TRIED_IN_ALL.min(self.tried + MOST_TRIED);
+            let most = self.most_in_all.min(self.tried + MOST_TRIED);
             let mut attempt =
                 Attempt { prober: self, grafter, universe: product.universe, suspect, most };
             plans.iter().find_map(|plan| attempt.follow(plan))

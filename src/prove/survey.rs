@@ -10,7 +10,7 @@ use super::explore::{DOCUMENT, Explorer, NodeId, Parting, Phase, Piece};
 use super::gap::Question;
 use super::step::{Event, EventKey, Scene};
 use super::witness::{Ending, Surroundings};
-use crate::grammar::{ElementId, Size};
+use crate::grammar::{ElementId, NameClass, Size};
 use crate::side::{Pair, Side};
 use crate::xml::{Element, Literal, Name};
 
@@ -102,12 +102,28 @@ impl Survey {
     }
 
     fn endings(&mut self, explorer: &mut Explorer) -> VecDeque<(Event, Ending, Option<Ending>)> {
-        let mut endings = VecDeque::new();
+        let (mut endings, mut strangers) = (VecDeque::new(), FxHashMap::<_, usize>::default());
+        let mut names = FxHashMap::default();
         for parting in std::mem::take(&mut explorer.partings) {
             let Parting { state, event, .. } = &parting;
             let node = explorer.states[*state].node;
             let (_, living) = explorer.living_around(&parting);
             let Some(side) = living.only(|halves| halves[0]) else { continue };
+            // A child that the other side has nowhere is one difference, wherever it can come.
+            if let Event::Child(name, _) = event
+                && !explorer.states[*state].size.may_have_xsi_type()
+                && !names
+                    .entry((node, side))
+                    .or_insert_with(|| explorer.all_children(node, side.other()))
+                    .iter()
+                    .any(|own| own.contains(name))
+            {
+                let seen = strangers.entry((node, side, name.clone())).or_default();
+                *seen += 1;
+                if *seen > MOST_WITNESSES {
+                    continue;
+                }
+            }
             if explorer.states[*state].size > Size::ELEMENT.times(LONG) {
                 let seen = self.long_partings.entry((node, side, event.key())).or_default();
                 *seen += 1;
@@ -203,6 +219,14 @@ impl Survey {
             }
         }
         readings
+    }
+}
+
+impl<'g> Explorer<'g> {
+    fn all_children(&self, node: NodeId, side: Side) -> Vec<&'g NameClass> {
+        let (grammar, pool) = (self.product.grammars[side], &self.product.derivers[side].pool);
+        let contents = self.states[self.nodes[node].first].patterns[side].iter();
+        contents.flat_map(|&content| pool.elements(content)).map(|id| &grammar[id].names).collect()
     }
 }
 
