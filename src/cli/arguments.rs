@@ -195,7 +195,7 @@ pub struct Compare {
     /// Take the reference's namespace OLD for the candidate's NEW
     #[arg(long = "map-namespace", value_name = "OLD=NEW", value_parser = namespace_change)]
     pub namespace_changes: Vec<Pair<String>>,
-    /// How many documents to generate as a check on the proof [default: up to 20000]
+    /// How many documents to generate as a check on the proof [default: up to 14000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=500_000))]
     pub count: Option<u32>,
     #[command(flatten)]

@@ -21,6 +21,10 @@ use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::xml::{self, Element};
 
+const MOST_DOCUMENTS: usize = 14_000;
+/// Of the documents that the schemas disagree on, the smallest are traced, up to this much text.
+const MOST_TRACED_BYTES: usize = 800_000;
+
 pub type Progress<'a> = &'a (dyn Fn(&str) + Sync);
 
 pub struct Comparison<'a> {
@@ -42,8 +46,14 @@ pub struct Comparison<'a> {
 pub struct Trial {
     pub document: Generated,
     pub ballots: Pair<Ballot>,
-    /// Why just one schema accepts it, if that is so.
+    /// Why just one schema accepts it, if that is so and it was traced.
     pub cause: Option<Reading>,
+}
+
+impl Trial {
+    pub fn is_disagreement(&self) -> bool {
+        accepted_only_by(self.ballots).is_some()
+    }
 }
 
 fn accepted_only_by(ballots: Pair<Ballot>) -> Option<Side> {
@@ -91,9 +101,7 @@ impl Comparison<'_> {
                     &[grammars.reference, grammars.candidate],
                     &self.universe,
                     self.count
-                        .map_or(corpus_size(grammars)..=2 * generate::DEFAULT_COUNT, |count| {
-                            count..=count
-                        }),
+                        .map_or(corpus_size(grammars)..=MOST_DOCUMENTS, |count| count..=count),
                     self.seed,
                 )
             },
@@ -117,7 +125,7 @@ impl Comparison<'_> {
         let documents =
             corpus.documents.into_iter().chain(std::mem::take(&mut self.curated)).collect();
         let trials = self.try_all(&bench, documents);
-        run.disagreements = trials.iter().filter(|trial| trial.cause.is_some()).count();
+        run.disagreements = trials.iter().filter(|trial| trial.is_disagreement()).count();
 
         (self.progress)("confirming and shrinking what was found");
         let mut report = Report {
@@ -145,9 +153,19 @@ impl Comparison<'_> {
         let ballots = bench
             .vote(&documents.iter().map(|document| document.text.as_str()).collect::<Vec<_>>());
         let grammars = Pair::new(|side| &self.schemas[side].grammar);
+        let disputed =
+            documents.iter().zip(&ballots).filter(|(_, own)| accepted_only_by(**own).is_some());
+        let mut lengths: Vec<usize> = disputed.map(|(document, _)| document.text.len()).collect();
+        lengths.sort_unstable();
+        let mut total = 0;
+        let longest = lengths.into_iter().find(|length| {
+            total += length;
+            total > MOST_TRACED_BYTES
+        });
         let trace = |first: usize| {
             let mut tracer = None;
             let cause = |(document, &ballots): (&Generated, &Pair<Ballot>)| {
+                longest.is_none_or(|longest| document.text.len() <= longest).then_some(())?;
                 let (side, tree) = (accepted_only_by(ballots)?, xml::parse(&document.text).ok()?);
                 Some(
                     tracer

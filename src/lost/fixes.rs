@@ -218,7 +218,7 @@ fn tested(
 
     // The 1.1 validator has quirks of its own, so a new disagreement counts only if the patch caused it.
     let broken: Vec<&str> = (0..trials.len())
-        .filter(|&index| trials[index].cause.is_none() && !agrees(index))
+        .filter(|&index| !trials[index].is_disagreement() && !agrees(index))
         .map(|index| texts[index])
         .collect();
     if verdicts_under_xsd_1_1(original, &broken) != verdicts_under_xsd_1_1(patched, &broken) {

@@ -13,12 +13,12 @@ fn root(content: &str) -> String {
 }
 
 fn assert_equivalent(reference: &str, candidate: &str) {
-    let (code, report) = compare(reference, candidate, "--ignore-xsi --root r");
+    let (code, report) = compare(reference, candidate, "--ignore-xsi --root r --count 2000");
     assert_eq!((code, &report["verdict"]), (0, &"equivalent".into()), "{report:#}");
 }
 
 fn assert_differs(reference: &str, candidate: &str, flags: &str, expected: &[&str]) {
-    let (code, report) = compare(reference, candidate, flags);
+    let (code, report) = compare(reference, candidate, &format!("{flags} --count 2000"));
     assert_eq!(
         (code, ids(&report, "schema-difference"), &report["complete"]),
         (1, expected.to_vec(), &true.into()),
