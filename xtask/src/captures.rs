@@ -43,9 +43,13 @@ fn dissect(capture: &Path) -> Result<(usize, BTreeSet<String>)> {
     let is = |node: &roxmltree::Node, name| node.attribute("name") == Some(name);
     let is_message = |http: &roxmltree::Node| {
         let has = |name| http.children().any(|field| is(&field, name));
-        let is_error_page = http.children().any(|field| {
-            is(&field, "http.content_type") && field.attribute("show") == Some("text/plain")
-        });
+        let starts = |name, start| {
+            let shown = http.children().filter(|field| is(field, name));
+            shown.filter_map(|field| field.attribute("show")).any(|text| text.starts_with(start))
+        };
+        // Some servers label their XML as plain text too.
+        let is_error_page =
+            starts("http.content_type", "text/plain") && !starts("http.file_data", "<");
         is(http, "http")
             && !is_error_page
             && (has("http.request") || has("http.response"))
