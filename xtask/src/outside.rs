@@ -14,6 +14,7 @@ use crate::tool::{Score, Tool, findings, is_upheld, items, root};
 
 /// For each sample and each of its messages, the status and the errors and warnings. Model-labelled.
 const SAMPLES: &str = include_str!("samples.tsv");
+const SUPPLIED_XML_SCHEMA: &str = "xml.xsd (supplied by lostcheck)";
 
 pub fn docbook() -> [String; 3] {
     ["rng/5.0/docbook.rng", "rng/5.0/docbook.rnc", "xsd/5.0/docbook.xsd"]
@@ -99,9 +100,11 @@ fn revisions(tool: &Tool, spec: &Path, score: &mut Score) -> Result<()> {
             .flat_map(|finding| items(&finding["sites"]))
             .filter(|site| site["amended_by"].is_null())
         {
-            let document = fs::read_to_string(site["file"].as_str().unwrap_or_default())?
-                .replace("&lt;", "<")
-                .replace("&gt;", ">");
+            let file = match site["file"].as_str().unwrap_or_default() {
+                SUPPLIED_XML_SCHEMA => root().join("src/xsd/xml-namespace.xsd"),
+                file => file.into(),
+            };
+            let document = fs::read_to_string(file)?.replace("&lt;", "<").replace("&gt;", ">");
             let line = document
                 .lines()
                 .nth(site["line"].as_u64().unwrap_or(1) as usize - 1)
