@@ -42,13 +42,27 @@ class JingJudge implements Host.Loader {
         var syntax = main.endsWith(".rnc")
             ? com.thaiopensource.validate.rng.CompactSchemaReader.getInstance()
             : com.thaiopensource.validate.rng.SAXSchemaReader.getInstance();
-        var validator = syntax.createSchema(Host.copy(main, files), properties.toPropertyMap()).createValidator(properties.toPropertyMap());
+        var schema = syntax.createSchema(Host.copy(main, files), properties.toPropertyMap());
         XMLReader reader = Host.reader();
-        return document -> {
-            validator.reset();
-            reader.setContentHandler(validator.getContentHandler());
-            reader.setDTDHandler(validator.getDTDHandler());
-            reader.parse(document);
+        return new Host.Judge() {
+            com.thaiopensource.validate.Validator validator;
+            int judged;
+
+            @Override public void validate(InputSource document) throws Exception {
+                // A validator remembers every state that it has met, and under a large schema they fill the heap.
+                if (validator == null || (++judged % 100 == 0 && isHeapHalfFull())) {
+                    validator = schema.createValidator(properties.toPropertyMap());
+                }
+                validator.reset();
+                reader.setContentHandler(validator.getContentHandler());
+                reader.setDTDHandler(validator.getDTDHandler());
+                reader.parse(document);
+            }
         };
+    }
+
+    static boolean isHeapHalfFull() {
+        Runtime runtime = Runtime.getRuntime();
+        return runtime.totalMemory() - runtime.freeMemory() > runtime.maxMemory() / 2;
     }
 }
