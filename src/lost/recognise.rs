@@ -54,6 +54,15 @@ pub fn is_near_lost(root: Node) -> bool {
     is_lost(root)
         || words::nearest(local, message_names()).is_some_and(|name| !FAILURES.contains(&name))
         || root.descendants().any(|node| xml::namespace_of(node).starts_with(FAMILY))
+        || has_a_lost_type(root)
+}
+
+/// With `xsi:type`, an XSD takes a root of any name.
+fn has_a_lost_type(root: Node) -> bool {
+    root.attribute((xml::XSI_NS, "type")).is_some_and(|name| {
+        let prefix = name.trim().split_once(':').map(|(prefix, _)| prefix);
+        root.lookup_namespace_uri(prefix) == Some(LOST_NS)
+    })
 }
 
 /// Whether the first line has markup, which even a damaged message has and prose has not.

@@ -74,6 +74,18 @@ fn each_sample_of_traffic_gives_its_messages() {
 }
 
 #[test]
+fn a_foreign_root_is_judged_only_if_it_has_a_type_of_lost() {
+    let verdicts = |prefix: &str| {
+        let text = format!(
+            "<e:a xmlns:e='urn:e' xmlns:l='urn:ietf:params:xml:ns:lost1' xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:type='{prefix}:basicException'/>"
+        );
+        Folder::new().with("m", text).json("validate m")["messages"][0]["schemas"].clone()
+    };
+    assert_eq!(verdicts("l"), serde_json::json!({"rng": false, "xsd": true}));
+    assert!(verdicts("e").is_null());
+}
+
+#[test]
 fn what_is_not_lost_is_neither_valid_nor_invalid() {
     let folder = Folder::new().with("d/colours.json", fixture("unrelated-folder/colours.json"));
     assert_eq!(folder.run("validate d").code, 2);
