@@ -163,8 +163,11 @@ fn second_edits(
         let renames = [first, second]
             .iter()
             .any(|own| own.kind.is_some_and(|kind| kind.ends_with("renamed")));
+        let line = first.text.lines().nth(first.lines.start() - 1).unwrap_or_default();
+        let declaration_lines = if line.trim_start().starts_with('}') { 2 } else { 1 };
+        let apart = first.lines.start().abs_diff(*second.lines.start());
         let hides = verdicts.iter().any(|own| own.reference == own.now && own.then != own.now)
-            || (renames && first.lines.start().abs_diff(*second.lines.start()) <= 1);
+            || (renames && apart <= declaration_lines);
         if adds && !hides && (turn == 0 || turn >= ELSEWHERE) {
             let (status, report) = trial.run(&once.file, &twice.baseline)?;
             // Under a lax wildcard, even a mend can reject what both had accepted.
