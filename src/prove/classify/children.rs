@@ -230,7 +230,7 @@ impl Inquiry<'_, '_> {
             }
         }
         let mut missing = Vec::new();
-        for letter in letters {
+        for letter in self.required(letters, models[loser]) {
             let model = self.product.model(loser, models[loser]);
             let is_due = focus.is_none_or(|focus| {
                 !model.allows_order(&letters[focus].leaves[loser], &letter.leaves[loser])
@@ -244,6 +244,19 @@ impl Inquiry<'_, '_> {
             }
         }
         missing
+    }
+
+    /// The letters that are in every content of the loser. They are few, so they are sought by halves.
+    fn required<'a>(&mut self, letters: &'a [Letter], pattern: Pat) -> Vec<&'a Letter> {
+        let loser = self.loser;
+        let leaves = letters.iter().flat_map(|letter| &letter.leaves[loser]).copied().collect();
+        if self.product.model(loser, pattern).occurs(&leaves).min == 0 {
+            return Vec::new();
+        }
+        match letters.split_at(letters.len() / 2) {
+            ([], only) => only.iter().collect(),
+            (front, back) => [self.required(front, pattern), self.required(back, pattern)].concat(),
+        }
     }
 
     /// A child that the loser can do without, but wants more of once it is there.
@@ -333,10 +346,15 @@ impl Inquiry<'_, '_> {
         let beside =
             companions.find(|&beside| is_stuck(beside, &absent) && !is_stuck(beside, &[]))?;
         let mut options = absent;
-        for index in (0..options.len()).rev() {
-            let option = options.remove(index);
-            if !is_stuck(beside, &options) {
-                options.insert(index, option);
+        // Most are not needed, so they go by halves, the last first.
+        let mut runs = Vec::from_iter(std::iter::once(0..options.len()));
+        while let Some(run) = runs.pop() {
+            let rest = [&options[..run.start], &options[run.end..]].concat();
+            if is_stuck(beside, &rest) {
+                options = rest;
+            } else if run.len() > 1 {
+                let middle = run.start + run.len() / 2;
+                runs.extend([run.start..middle, middle..run.end]);
             }
         }
         Some(What::MissingChoice {
