@@ -158,7 +158,7 @@ fn under(ways: &BTreeSet<Way>) -> String {
     };
     match Vec::from_iter(ways).as_slice() {
         [] => String::new(),
-        [root] if root.is_empty() => " as the root".into(),
+        [root] if root.is_empty() => " at the top level".into(),
         _ => format!(" under {}", words::list(ways.iter().map(way), "or", IN_A_TITLE)),
     }
 }
