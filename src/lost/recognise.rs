@@ -11,9 +11,14 @@ use crate::xml::{self, Node};
 /// How the namespaces of LoST and of all its extensions begin.
 const FAMILY: &str = "urn:ietf:params:xml:ns:lost";
 
+/// In any case, since a slip of case is still a try at a message.
+fn is_message_name(local: &str) -> bool {
+    message_names().any(|name| name.eq_ignore_ascii_case(local))
+}
+
 /// For picking messages out of other text.
 pub fn opening(tag: &Tag) -> Option<Opening> {
-    let is_named = message_names().any(|name| name.eq_ignore_ascii_case(tag.local));
+    let is_named = is_message_name(tag.local);
     let is_common = FAILURES.iter().any(|name| name.eq_ignore_ascii_case(tag.local));
     match tag.mentions(FAMILY) && tag.declares(FAMILY) {
         true if is_named => Some(Opening::Message),
@@ -83,7 +88,7 @@ pub fn is_lost(root: Node) -> bool {
         || (ns.is_empty() && root.has_attribute("source"));
     ns == LOST_NS
         || Extension::of_message(root).is_some()
-        || (is_distinctive && message_names().any(|name| name.eq_ignore_ascii_case(local)))
+        || (is_distinctive && is_message_name(local))
 }
 
 /// For text that could not be parsed.
