@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::conflict;
-use crate::datatype::Scope;
 use crate::engine::Panel;
 use crate::finding::{Citation, Finding};
 use crate::grammar::{Grammar, ValueDecl};
@@ -85,17 +84,12 @@ pub fn defaults(grammars: Pair<&Grammar>, labels: Pair<&str>) -> Vec<Finding> {
     for (key @ (element, attribute), &reference) in &attributes.reference {
         let Some(&candidate) = attributes.candidate.get(key) else { continue };
         let declared = Pair { reference, candidate };
-        let value = |side: Side| {
-            declared[side]
-                .default
-                .as_ref()
-                .map(|text| reference.datatype.value(text, Scope::Bare).ok_or(text))
-        };
+        let value = |side: Side| declared[side].default_as(&reference.datatype);
         if value(Side::Reference) != value(Side::Candidate) {
             let said = Pair::new(|side| {
                 format!(
                     "{} in {}",
-                    declared[side].default.as_deref().map_or("nothing".into(), quoted),
+                    declared[side].default_text().map_or("nothing".into(), quoted),
                     labels[side]
                 )
             });

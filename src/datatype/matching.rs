@@ -71,6 +71,21 @@ impl Type {
         self.accepts(&literal.text, Scope::Literal(literal))
     }
 
+    /// `text`, with the prefixes that it needs to keep its value elsewhere.
+    pub fn literal(&self, text: &str, scope: Scope) -> Literal {
+        let is_name = |value: &Value| matches!(value, Value::Name(..));
+        let has_names = self.value(text, scope).is_some_and(|value| match &value {
+            Value::List(items) => items.iter().any(is_name),
+            _ => is_name(&value),
+        });
+        let binding = |token: &str| {
+            let prefix = token.split_once(':').map_or("", |(prefix, _)| prefix);
+            Some((prefix.into(), scope.resolve(prefix)?.into()))
+        };
+        let bindings = xml::tokens(text).filter(|_| has_names).filter_map(binding).collect();
+        Literal { text: text.into(), bindings }
+    }
+
     pub fn value(&self, text: &str, scope: Scope) -> Option<Value> {
         let mut literal = self.white_space.apply(text);
         let value = match &self.variety {

@@ -79,7 +79,7 @@ impl Typing {
         }
         for &id in self.omitted(deriver.grammar, &deriver.pool, left).as_deref().unwrap_or(&[]) {
             let (names, value) = (&deriver.grammar[id].names, &deriver.grammar[id].value);
-            if let (Some(name), Some(default)) = (names.single(), &value.default) {
+            if let (Some(name), Some(default)) = (names.single(), value.default_text()) {
                 self.record(element, Place::Attribute(name.clone()), &value.datatype, default);
             }
         }

@@ -45,10 +45,10 @@ pub use twins::Twins;
 pub use validate::{TooComplex, Validator};
 pub use writing::{ClauseId, Notation, Says, Wildcard, Writing};
 
-use crate::datatype::Type;
+use crate::datatype::{Scope, Type, Value};
 use crate::limits;
 use crate::source::{Site, SourceError};
-use crate::xml::Name;
+use crate::xml::{Literal, Name};
 
 #[derive(Clone, Debug)]
 pub struct ElementDecl {
@@ -68,8 +68,20 @@ pub struct AttributeDecl {
 #[derive(Clone, Debug)]
 pub struct ValueDecl {
     pub datatype: Type,
-    pub default: Option<String>,
+    pub default: Option<Literal>,
     pub site: Site,
+}
+
+impl ValueDecl {
+    pub fn default_text(&self) -> Option<&str> {
+        self.default.as_ref().map(|default| default.text.as_str())
+    }
+
+    /// The default as `datatype` reads it, or as text if that cannot.
+    pub fn default_as(&self, datatype: &Type) -> Option<Result<Value, &str>> {
+        let default = self.default.as_ref()?;
+        Some(datatype.value(&default.text, Scope::Literal(default)).ok_or(&*default.text))
+    }
 }
 
 /// A use of XSD 1.1, by the name that it is written with.

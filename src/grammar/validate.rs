@@ -267,8 +267,7 @@ impl<'g> Validator<'g> {
                 && value.datatype.accepts(&text, Scope::Element(element))
             {
                 if self.typing.keeps(&value.datatype) {
-                    let text =
-                        value.default.as_deref().filter(|_| text.is_empty()).unwrap_or(&text);
+                    let text = value.default_text().filter(|_| text.is_empty()).unwrap_or(&text);
                     self.typing.record(element, Place::Content, &value.datatype, text);
                 }
                 return true;

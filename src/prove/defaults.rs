@@ -3,10 +3,9 @@
 use super::classify::holder;
 use super::explore::{Explorer, NodeId};
 use super::records::ChangedDefault;
-use crate::datatype::Scope;
 use crate::grammar::{Notation, ValueDecl};
 use crate::side::{Pair, Side};
-use crate::xml::Name;
+use crate::xml::{Literal, Name};
 
 impl Explorer<'_> {
     /// `open` are the declarations that could take the attribute or the text.
@@ -24,10 +23,7 @@ impl Explorer<'_> {
             return;
         };
         let declared = Pair { reference, candidate };
-        let meant = Pair::new(|side| {
-            let text = declared[side].default.as_ref()?;
-            Some(reference.datatype.value(text, Scope::Bare).ok_or(text))
-        });
+        let meant = Pair::new(|side| declared[side].default_as(&reference.datatype));
         // Defaults are no part of RELAX NG, so beside an XSD its silence says nothing.
         let notations = Pair::new(|side| self.product.grammars[side].writing.notation);
         let is_silent = |side: Side| {
@@ -39,7 +35,7 @@ impl Explorer<'_> {
             self.defaults.push(ChangedDefault {
                 holder: holder(&self.product, &self.nodes[node].declarations),
                 attribute: attribute.cloned(),
-                values: Pair::new(|side| declared[side].default.clone()),
+                values: Pair::new(|side| declared[side].default.as_ref().map(Literal::spelt_out)),
                 sites: Pair::new(|side| declared[side].site.clone()),
             });
         }

@@ -116,12 +116,11 @@ impl Explorer<'_> {
         });
         // A default is a value even where the two types have no string in common.
         let seen = Pair::new(|side| {
-            let (datatype, text) =
-                defaulted[side].and_then(|own| Some((&own.datatype, own.default.as_ref()?)))?;
-            Some((datatype.meaning(), datatype.value(text, Scope::Bare).ok_or(text)))
+            let own = defaulted[side]?;
+            Some((own.datatype.meaning(), own.default_as(&own.datatype)?))
         });
         if seen.reference != seen.candidate {
-            let texts = Pair::new(|side| defaulted[side].and_then(|value| value.default.clone()));
+            let texts = Pair::new(|side| Some(defaulted[side]?.default_text()?.to_owned()));
             let values = Pair::new(|side| defaulted[side].or(values[side].first().copied()));
             self.note_clash(at, How::Defaults(texts), values, None);
         }

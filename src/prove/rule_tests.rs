@@ -162,6 +162,19 @@ fn what_a_field_sees_of_an_attribute_counts() {
 }
 
 #[test]
+fn a_default_qname_is_its_namespace_and_not_its_prefix() {
+    let with_default = |prefix: &str, ns: &str| {
+        let field = format!(
+            "<attribute name='k' type='xs:QName' xmlns:{prefix}='{ns}' default='{prefix}:a'/>"
+        );
+        root(&many("i", &field), &constraint("unique", "i", "@k"))
+    };
+    let first = with_default("p", "urn:one");
+    assert_surplus(&first, &with_default("q", "urn:one"), [Nothing, Nothing]);
+    assert_surplus(&first, &with_default("p", "urn:two"), [Open, Open]);
+}
+
+#[test]
 fn what_a_field_sees_of_an_element_counts() {
     let keyed = |kind, field: &str| {
         root(&many("i", &format!("<sequence>{field}</sequence>")), &constraint(kind, "i", "f"))

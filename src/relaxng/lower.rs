@@ -188,7 +188,8 @@ impl<'a> Lowering<'a> {
                     return Ok(value);
                 }
                 let datatype = Typer::run(&self.grammar, site, |typer| typer.whole(value.pattern))?;
-                let default = pattern.default.clone().or_else(|| content.default.clone());
+                let default =
+                    pattern.default.as_deref().or(content.default.as_deref()).map(Into::into);
                 let attribute = self
                     .grammar
                     .attribute(names.clone(), ValueDecl { datatype, default, site: site.clone() });

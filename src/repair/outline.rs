@@ -224,7 +224,7 @@ impl<'a> Reader<'a> {
         Some(match symbol {
             Symbol::Text => Part { has_text: true, ..Part::blank() },
             Symbol::Data(id) => {
-                self.default.clone_from(&grammar[id].default);
+                self.default = grammar[id].default_text().map(Into::into);
                 Part {
                     values: vec![grammar[id].datatype.clone()],
                     may_be_blank: false,
@@ -259,7 +259,7 @@ impl<'a> Reader<'a> {
                     name: name.clone(),
                     is_required: names.single().is_some(),
                     datatype: value.datatype.clone(),
-                    default: value.default.clone(),
+                    default: value.default_text().map(Into::into),
                 };
                 Part {
                     attributes: names.listed().into_iter().map(attribute).collect(),

@@ -24,6 +24,18 @@ impl Literal {
         }
     }
 
+    /// The text, with each QName's namespace in the place of its prefix.
+    pub fn spelt_out(&self) -> String {
+        if self.bindings.is_empty() {
+            return self.text.clone();
+        }
+        let expanded = |token: &str| {
+            let (prefix, local) = token.split_once(':').unwrap_or(("", token));
+            self.resolve(prefix).map_or(token.into(), |ns| Name::new(ns, local).expanded())
+        };
+        super::tokens(&self.text).map(expanded).collect::<Vec<_>>().join(" ")
+    }
+
     pub fn resolve(&self, prefix: &str) -> Option<&str> {
         match (self.bindings.iter().find(|(bound, _)| bound == prefix), prefix) {
             (Some((_, ns)), _) => Some(ns),

@@ -113,7 +113,9 @@ impl<'a> Lowering<'a> {
                 .only(fixed, Scope::Element(owner.node))
                 .ok_or_else(|| owner.fault("has a fixed value that its type does not allow"))?;
         }
-        let default = constraint("fixed").or(constraint("default")).map(|(text, _)| text.into());
+        let default = constraint("fixed")
+            .or(constraint("default"))
+            .map(|(text, owner)| datatype.literal(text, Scope::Element(owner.node)));
         let pattern = self.grammar.attribute(
             NameClass::Name(declaration.name()?),
             ValueDecl { datatype, default, site: using.site() },

@@ -135,12 +135,8 @@ impl<'a> Lowering<'a> {
         self.grammar.pool.optional(attribute)
     }
 
-    fn data(&mut self, datatype: Type, default: Option<&str>, site: &Site) -> Pat {
-        self.grammar.data(ValueDecl {
-            datatype,
-            default: default.map(Into::into),
-            site: site.clone(),
-        })
+    fn data(&mut self, datatype: Type, default: Option<Literal>, site: &Site) -> Pat {
+        self.grammar.data(ValueDecl { datatype, default, site: site.clone() })
     }
 
     fn declared_content(&mut self, declaration: Component<'a>) -> Lower<Pat> {
@@ -290,7 +286,11 @@ impl<'a> Lowering<'a> {
             (Content::Simple(datatype), None, Some((default, scope)))
                 if datatype.accepts(default, scope) =>
             {
-                self.data(or_default(datatype.clone()), Some(default), site)
+                self.data(
+                    or_default(datatype.clone()),
+                    Some(datatype.literal(default, scope)),
+                    site,
+                )
             }
             (Content::Simple(datatype), None, Some(_)) => {
                 self.data(datatype.clone().except(Type::empty()), None, site)
@@ -322,7 +322,7 @@ impl<'a> Lowering<'a> {
 
     fn fixed(&mut self, datatype: &Type, (text, scope): (&str, Scope), site: &Site) -> Pat {
         match datatype.only(text, scope) {
-            Some(only) => self.data(or_default(only), Some(text), site),
+            Some(only) => self.data(or_default(only), Some(datatype.literal(text, scope)), site),
             None => Pat::NOT_ALLOWED,
         }
     }
