@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::wide::WideChoices;
 use super::{Grammar, Pat, Pool, Shape, Symbol};
 use crate::datatype::Type;
 
@@ -11,6 +12,7 @@ pub struct Deriver<'g> {
     pub pool: Pool,
     derivatives: FxHashMap<(Pat, Symbol), Pat>,
     closed: FxHashMap<Pat, Pat>,
+    wide: WideChoices,
     /// Patterns that rewriting has passed through, which takes time even when it adds none.
     visits: usize,
     most_growth: usize,
@@ -23,6 +25,7 @@ impl<'g> Deriver<'g> {
             pool: grammar.pool.clone(),
             derivatives: FxHashMap::default(),
             closed: FxHashMap::default(),
+            wide: WideChoices::default(),
             visits: 0,
             most_growth,
         }
@@ -89,6 +92,8 @@ impl<'g> Deriver<'g> {
         }
         let outcomes = match self.pool.shape(pattern).clone() {
             Shape::Choice(branches) => {
+                let takers = self.wide.takers(&self.pool, pattern, symbol);
+                let branches = takers.as_deref().unwrap_or(&branches);
                 branches.iter().map(|&branch| self.derive(branch, symbol)).collect()
             }
             Shape::Group(first, rest) if !is_attribute => {

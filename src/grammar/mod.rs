@@ -24,6 +24,7 @@ mod spots;
 mod stream;
 mod twins;
 mod validate;
+mod wide;
 mod writing;
 
 use std::ops::Index;

@@ -1,0 +1,45 @@
+//! Which branches of a wide choice can consume a symbol.
+//!
+//! A wildcard is a choice of every global element, and `xsi:type` one of every type. To ask each
+//! branch about each symbol is quadratic.
+
+use rustc_hash::FxHashMap;
+
+use super::{Pat, Pool, Symbol};
+
+const FEWEST_BRANCHES: usize = 32;
+/// Most choices are derived just a few times, which is quicker than to index them.
+const FEWEST_USES: usize = 16;
+
+enum Entry {
+    Used(usize),
+    Indexed(FxHashMap<Symbol, Vec<Pat>>),
+}
+
+#[derive(Default)]
+pub(super) struct WideChoices(FxHashMap<Pat, Entry>);
+
+impl WideChoices {
+    /// The branches of `choice` that can consume `symbol`, and maybe more. None stands for all.
+    pub fn takers(&mut self, pool: &Pool, choice: Pat, symbol: Symbol) -> Option<Vec<Pat>> {
+        let branches = Some(pool.branches(&choice)).filter(|own| own.len() >= FEWEST_BRANCHES)?;
+        let entry = self.0.entry(choice).or_insert(Entry::Used(0));
+        match entry {
+            Entry::Used(FEWEST_USES) => *entry = Entry::Indexed(index(pool, branches)),
+            Entry::Used(count) => *count += 1,
+            Entry::Indexed(index) => return Some(index.get(&symbol).cloned().unwrap_or_default()),
+        }
+        None
+    }
+}
+
+fn index(pool: &Pool, branches: &[Pat]) -> FxHashMap<Symbol, Vec<Pat>> {
+    let mut index: FxHashMap<Symbol, Vec<Pat>> = FxHashMap::default();
+    for &branch in branches {
+        let first = pool.first_symbols(branch).into_iter().filter(|own| own.attribute().is_none());
+        for symbol in first.chain(pool.attributes(branch).into_iter().map(Symbol::Attribute)) {
+            index.entry(symbol).or_default().push(branch);
+        }
+    }
+    index
+}
