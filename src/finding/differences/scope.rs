@@ -1,10 +1,12 @@
 //! Where in a document some declarations apply, if others of the same name apply elsewhere.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::{ElementId, Grammar, Pat, Shape};
+use crate::prove::Declarations;
 use crate::side::{Pair, Side};
 use crate::xml::Name;
 
@@ -19,11 +21,18 @@ pub struct Atlas<'g> {
     grammars: Pair<&'g Grammar>,
     parents: Pair<FxHashMap<ElementId, Vec<ElementId>>>,
     by_name: Pair<FxHashMap<&'g Name, Vec<ElementId>>>,
+    /// Thousands of differences can share a place.
+    scopes: RefCell<FxHashMap<(Name, Declarations), BTreeSet<Way>>>,
 }
 
 impl<'g> Atlas<'g> {
     pub fn of(grammars: Pair<&'g Grammar>) -> Self {
-        let mut atlas = Self { grammars, parents: Pair::default(), by_name: Pair::default() };
+        let mut atlas = Self {
+            grammars,
+            parents: Pair::default(),
+            by_name: Pair::default(),
+            scopes: RefCell::default(),
+        };
         for side in Side::BOTH {
             let grammar = grammars[side];
             let mut stack = grammar.pool.elements(grammar.start);
@@ -41,13 +50,19 @@ impl<'g> Atlas<'g> {
     }
 
     /// The names of the elements that hold `declarations` on both sides.
-    pub fn parents(&self, declarations: &Pair<Vec<ElementId>>) -> BTreeSet<Way> {
+    pub fn parents(&self, declarations: &Declarations) -> BTreeSet<Way> {
         let each = Pair::new(|side| self.ways(side, &declarations[side], 1));
         &each.reference & &each.candidate
     }
 
     /// The shortest ways that lead to `declarations` and to no other `name`; none if there is no other.
-    pub fn within(&self, name: &Name, declarations: &Pair<Vec<ElementId>>) -> BTreeSet<Way> {
+    pub fn within(&self, name: &Name, declarations: &Declarations) -> BTreeSet<Way> {
+        let mut known = self.scopes.borrow_mut();
+        let entry = known.entry((name.clone(), declarations.clone()));
+        entry.or_insert_with(|| self.telling_ways(name, declarations)).clone()
+    }
+
+    fn telling_ways(&self, name: &Name, declarations: &Declarations) -> BTreeSet<Way> {
         let telling = |side: Side| {
             let mut others = self.by_name[side].get(name)?.clone();
             others.retain(|id| !declarations[side].contains(id));
