@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::poll;
 use super::specification::{Draft, LABELS, STEM};
@@ -17,7 +18,7 @@ use crate::repair::{self, Outcome, Repairer};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::source::{Patch, Source, unified_diff};
-use crate::xml::XML_NS;
+use crate::xml::{self, Name, XML_NS};
 
 macro_rules! patches {
     ($($name:literal),*) => {
@@ -195,50 +196,60 @@ fn stored(patch: &Patch, assurance: Assurance, [old, new]: [&Source; 2], file: &
     Fix::Patch { name: patch.name.into(), summary: summary(patch), assurance, diff }
 }
 
-/// Every document on which the schemas agreed must still agree, except where engines already differ.
+/// The cases that `patched` mends, if documents that both schemas accepted still pass.
 fn tested(
     original: &Schema,
     patched: &Schema,
     trials: &[Trial],
     report: &Report,
 ) -> Option<BTreeSet<String>> {
-    let differences = || report.of_kind(Kind::SchemaDifference);
-    // The patches only add assertions, which cannot make a document valid that both schemas reject.
-    let trials: Vec<&Trial> = trials
-        .iter()
-        .filter(|trial| !trial.ballots.both(|ballot| ballot.ours() == Some(false)))
+    // The patches only add assertions, which cannot make a document valid that was not.
+    let is_shared = |trial: &&Trial| trial.ballots.both(|ballot| ballot.ours() == Some(true));
+    let mut shapes = FxHashSet::default();
+    let shared: Vec<&str> = (trials.iter().filter(is_shared))
+        .map(|trial| trial.document.text.as_str())
+        .filter(|text| adds_a_shape(text, &mut shapes))
         .collect();
-    let corpus = trials.iter().map(|trial| (trial.document.text.as_str(), trial.ballots));
-    let witnesses = differences()
-        .flat_map(|finding| &finding.examples)
-        .map(|example| (example.document.as_str(), example.ballots));
-    let (texts, ballots): (Vec<&str>, Vec<_>) = corpus.chain(witnesses).unzip();
-    let verdicts = verdicts_under_xsd_1_1(patched, &texts);
-    let agrees = |index: usize| verdicts[index] == ballots[index].reference.ours();
-
-    // The 1.1 validator has quirks of its own, so a new disagreement counts only if the patch caused it.
-    let broken: Vec<&str> = (0..trials.len())
-        .filter(|&index| !trials[index].is_disagreement() && !agrees(index))
-        .map(|index| texts[index])
-        .collect();
-    if verdicts_under_xsd_1_1(original, &broken) != verdicts_under_xsd_1_1(patched, &broken) {
+    let verdicts = verdicts_under_xsd_1_1(patched, &shared);
+    let failing = shared.into_iter().zip(verdicts).filter(|(_, verdict)| *verdict != Some(true));
+    let (failing, verdicts): (Vec<&str>, Vec<_>) = failing.unzip();
+    // The 1.1 validator has quirks of its own, so a failure counts only if the patch caused it.
+    if !failing.is_empty() && verdicts_under_xsd_1_1(original, &failing) != verdicts {
         return None;
     }
-    let is_mended = |(index, finding): &(usize, &Finding)| {
-        let shows_it = |trial: &Trial| {
-            trial
-                .cause
-                .as_ref()
-                .is_some_and(|cause| finding.cases.contains(&cause.difference.case()))
-        };
-        agrees(trials.len() + index)
-            && (0..trials.len()).all(|index| !shows_it(trials[index]) || agrees(index))
+    let rejects = |texts: &[&str]| {
+        verdicts_under_xsd_1_1(patched, texts).into_iter().map(|verdict| verdict == Some(false))
     };
-    Some(
-        differences()
-            .enumerate()
-            .filter(is_mended)
-            .flat_map(|(_, finding)| finding.cases.clone())
-            .collect(),
-    )
+    let (surplus, witnesses): (Vec<&Finding>, Vec<&str>) = (report.of_kind(Kind::SchemaDifference))
+        .filter(|finding| finding.accepted_by == Some(Side::Candidate))
+        .filter_map(|finding| Some((finding, finding.examples.first()?.document.as_str())))
+        .unzip();
+    let is_gone_from_the_corpus = |finding: &&Finding| {
+        let shows_it = |trial: &&Trial| {
+            let case = trial.cause.as_ref().map(|cause| cause.difference.case());
+            case.is_some_and(|case| finding.cases.contains(&case))
+        };
+        let texts = trials.iter().filter(shows_it).map(|trial| trial.document.text.as_str());
+        rejects(&Vec::from_iter(texts)).all(|is_rejected| is_rejected)
+    };
+    let mended =
+        surplus.into_iter().zip(rejects(&witnesses)).filter(|(_, is_rejected)| *is_rejected);
+    let mended = mended.map(|(finding, _)| finding).filter(is_gone_from_the_corpus);
+    Some(mended.flat_map(|finding| finding.cases.clone()).collect())
+}
+
+/// The assertions count children and attributes and read no value, so a document tests them anew
+/// only if one of its elements has other ones than any before.
+fn adds_a_shape(text: &str, shapes: &mut FxHashSet<[Vec<Name>; 3]>) -> bool {
+    let Ok(tree) = xml::parse(text) else { return true };
+    let known = shapes.len();
+    shapes.extend(tree.root_element().descendants().filter(|node| node.is_element()).map(
+        |element| {
+            let mut children: Vec<Name> = xml::child_elements(element).map(Name::of).collect();
+            children.sort();
+            let attributes = element.attributes().map(|own| Name::of_attribute(&own)).collect();
+            [vec![Name::of(element)], attributes, children]
+        },
+    ));
+    shapes.len() > known
 }
