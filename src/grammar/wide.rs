@@ -43,3 +43,39 @@ fn index(pool: &Pool, branches: &[Pat]) -> FxHashMap<Symbol, Vec<Pat>> {
     }
     index
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::grammar::Validator;
+    use crate::schema::{Language, Schema};
+    use crate::source::Source;
+
+    #[test]
+    fn an_index_changes_no_verdict() {
+        let branch = |n| {
+            format!(
+                "(element o{n} {{ empty }}?, attribute a{n} {{ text }}, element e{n} {{ empty }})"
+            )
+        };
+        let choice = Vec::from_iter((0..40).map(branch)).join(" | ");
+        let children = Vec::from_iter(
+            (0..40).map(|n| format!("(element p{n} {{ empty }}?, element c{n} {{ empty }})")),
+        );
+        let text = format!("element r {{ {choice} }} | element s {{ {} }}", children.join(" | "));
+        let schema =
+            Schema::lower(&Source::new("test", &text), Language::RelaxNg, "test", &[]).unwrap();
+        let mut validator = Validator::new(&schema.grammar);
+        for (n, other) in (0..40).zip(1..) {
+            for (document, is_valid) in [
+                (format!("<r a{n}=''><e{n}/></r>"), true),
+                (format!("<r a{n}=''><o{n}/><e{n}/></r>"), true),
+                (format!("<r a{n}=''><e{other}/></r>"), false),
+                (format!("<s><c{n}/></s>"), true),
+                (format!("<s><p{n}/><c{n}/></s>"), true),
+                (format!("<s><p{n}/><c{other}/></s>"), false),
+            ] {
+                assert_eq!(validator.judge(&document), Some(is_valid), "{document}");
+            }
+        }
+    }
+}
