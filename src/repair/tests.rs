@@ -339,6 +339,17 @@ fn an_xsd_reference_is_restored_to_the_byte() {
 }
 
 #[test]
+fn what_is_rewritten_keeps_its_annotation() {
+    let note = "<annotation><documentation source='urn:why'/></annotation>";
+    let candidate = xsd(&format!(
+        "<element name='r'><simpleType>{note}<restriction base='xs:int'/></simpleType></element>"
+    ));
+    let outcome = repair(&rnc("list { (xsd:date | 'never')+ }"), &candidate, |_| true);
+    let mended = &outcome.schema.source.text;
+    assert!(outcome.differences().next().is_none() && mended.contains("urn:why"), "{mended}");
+}
+
+#[test]
 fn only_what_is_asked_for_is_mended() {
     let candidate = restricted("token", "<enumeration value='p'/><enumeration value='new'/>");
     let outcome = repair(&rnc("'p' | 'old'"), &candidate, |own| own.accepted_by == Side::Reference);

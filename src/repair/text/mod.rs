@@ -122,8 +122,9 @@ fn splices<'a>(operation: &Operation<'a>, all: &[Operation<'a>]) -> Option<Vec<S
             vec![removal(at, all)]
         }
         Action::Replace(pieces) => {
-            let texts: Option<Vec<_>> =
-                pieces.iter().map(|piece| beside.piece(piece, margin)).collect();
+            let mut annotation = at.annotation();
+            let written = |piece| beside.annotated(piece, annotation.take(), margin);
+            let texts: Option<Vec<_>> = pieces.iter().map(written).collect();
             let text = texts?.join(&gap);
             // The comments in what is rewritten go above it.
             let lost = comments(at)

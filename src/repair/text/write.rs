@@ -37,16 +37,21 @@ impl<'a> Writer<'a> {
     /// `margin` is the indentation of the first line, which is not written; none keeps all on one line.
     /// There is no text for a piece that declares a name in a namespace other than the file's.
     pub fn piece(&self, piece: &Piece<'a>, margin: Option<&str>) -> Option<String> {
+        self.annotated(piece, None, margin)
+    }
+
+    /// `piece`, with an annotation that is in the file already as its first child.
+    pub fn annotated(
+        &self,
+        piece: &Piece<'a>,
+        annotation: Option<Component<'a>>,
+        margin: Option<&str>,
+    ) -> Option<String> {
         let line =
             |margin: Option<&str>| margin.map_or(String::new(), |margin| format!("\n{margin}"));
         if let Some([first, last]) = piece.kept {
             if first.schema() == self.scope.schema() {
-                let text = &first.node.document().input_text()
-                    [first.node.range().start..last.node.range().end];
-                return Some(match indentation(first).zip(margin) {
-                    Some((old, new)) => reindented(text, old, new),
-                    None => text.into(),
-                });
+                return Some(as_written([first, last], margin));
             }
             let copies = piece.children.iter().map(|copy| self.piece(copy, margin));
             return Some(copies.collect::<Option<Vec<_>>>()?.join(&line(margin)));
@@ -62,11 +67,14 @@ impl<'a> Writer<'a> {
         let tag = self.tag(piece.tag);
         let mut text = format!("<{tag}");
         text.extend(attributes.iter().map(|(name, value)| format!(" {name}=\"{value}\"")));
-        if piece.children.is_empty() {
+        if piece.children.is_empty() && annotation.is_none() {
             return Some(text + "/>");
         }
         text.push('>');
         let inner = margin.map(|margin| format!("{margin}{}", self.step()));
+        if let Some(annotation) = annotation {
+            text.extend([line(inner.as_deref()), as_written([annotation; 2], inner.as_deref())]);
+        }
         for child in &piece.children {
             text.extend([line(inner.as_deref()), self.piece(child, inner.as_deref())?]);
         }
@@ -137,6 +145,15 @@ impl<'a> Writer<'a> {
                 Some(format!("{prefix}:{local}"))
             }
         }
+    }
+}
+
+/// The text from the first component to the last, moved to `margin`.
+fn as_written([first, last]: [Component; 2], margin: Option<&str>) -> String {
+    let text = &first.node.document().input_text()[first.node.range().start..last.node.range().end];
+    match indentation(first).zip(margin) {
+        Some((old, new)) => reindented(text, old, new),
+        None => text.into(),
     }
 }
 
