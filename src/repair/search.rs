@@ -14,6 +14,8 @@ use crate::prove::{Difference, Holder, Kind};
 const FOLLOW_UPS: usize = 2;
 /// What could not be mended in this many places is not tried in more.
 const MOST_LIKE_FAILURES: usize = 3;
+/// Where a proof takes more steps than this, time may run out, so what is easy goes first.
+const SLOW_PROOF: usize = 10_000;
 
 /// Mends as much of `wanted` as that many proofs allow before `deadline`, and as little else.
 pub fn mend(
@@ -23,7 +25,21 @@ pub fn mend(
     proofs: usize,
     deadline: Option<Instant>,
 ) -> Outcome {
-    Search { repairer, proofs_left: proofs, deadline }.run(from.clone(), wanted, FOLLOW_UPS)
+    let mut search = Search { repairer, proofs_left: proofs, deadline };
+    let mut state = from.clone();
+    if deadline.is_some() && from.proof.steps > SLOW_PROOF {
+        state = search.pass(state, wanted, Effort::Least, 0);
+    }
+    search.run(state, wanted, FOLLOW_UPS)
+}
+
+/// Which edits are tried for a difference.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effort {
+    /// The smallest one.
+    Least,
+    Narrow,
+    Full,
 }
 
 struct Search<'a> {
@@ -53,10 +69,10 @@ impl Search<'_> {
     }
 
     fn run(&mut self, mut state: Outcome, wanted: &[Difference], follow_ups: usize) -> Outcome {
-        state = self.pass(state, wanted, &[Reach::Narrow], 0);
+        state = self.pass(state, wanted, Effort::Narrow, 0);
         loop {
             let steps = state.steps.len();
-            state = self.pass(state, wanted, &[Reach::Narrow, Reach::Broad], follow_ups);
+            state = self.pass(state, wanted, Effort::Full, follow_ups);
             // A later edit may have cleared the way for an earlier one.
             if state.steps.len() == steps || follow_ups < FOLLOW_UPS {
                 return state;
@@ -69,7 +85,7 @@ impl Search<'_> {
         &mut self,
         mut state: Outcome,
         wanted: &[Difference],
-        reaches: &[Reach],
+        effort: Effort,
         follow_ups: usize,
     ) -> Outcome {
         state.obstacles.clear();
@@ -89,7 +105,7 @@ impl Search<'_> {
                 continue;
             }
             let edits = if self.proofs_left > 0 {
-                self.edits(&state, next, &open, reaches)
+                self.edits(&state, next, &open, effort)
             } else {
                 Vec::new()
             };
@@ -115,20 +131,24 @@ impl Search<'_> {
         state: &Outcome,
         next: &Difference,
         open: &[Difference],
-        reaches: &[Reach],
+        effort: Effort,
     ) -> Vec<Edit> {
         let roots: Vec<_> = open.iter().filter(|own| own.kind() == Kind::Root).collect();
         let mut edits = Vec::new();
         if next.kind() == Kind::Root && roots.len() > 1 {
             edits = self.repairer.edits(state, |proposer| proposer.for_roots(&roots));
         }
-        for &reach in reaches {
+        let broad = (effort == Effort::Full).then_some(Reach::Broad);
+        for reach in std::iter::once(Reach::Narrow).chain(broad) {
             for edit in self.repairer.edits(state, |proposer| proposer.for_difference(next, reach))
             {
                 if edits.iter().all(|known| known.key() != edit.key()) {
                     edits.push(edit);
                 }
             }
+        }
+        if effort == Effort::Least {
+            edits.truncate(1);
         }
         edits
     }
