@@ -77,6 +77,12 @@ pub fn run(tool: &Tool, folder: &Path) -> Result<()> {
                 format!("{name}: {} is upheld", finding["id"]),
             );
         }
+        let alone =
+            compare(tool, files.each_ref(), flags, &["--count", "2000", "--engines", "libxml2"])?;
+        score.check(
+            ["verdict", "complete", "answer"].iter().all(|&member| alone[member] == report[member]),
+            format!("for {name}, libxml2 alone gives what all engines do"),
+        );
         for file in files {
             let report =
                 compare(tool, [file, file], flags, &["--engines", "lostcheck", "--count", "0"])?;
