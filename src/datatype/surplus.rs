@@ -45,6 +45,11 @@ impl Type {
         self.alternatives().iter().filter_map(Type::listed).map(|values| values.len()).sum()
     }
 
+    /// How many values it lists for the items of a list.
+    pub fn count_listed_items(&self) -> usize {
+        if let Variety::List(item) = &self.variety { item.count_listed() } else { 0 }
+    }
+
     /// A string that this type takes and none of `others` does.
     fn example_outside(&self, others: &[Type]) -> Option<String> {
         let classes = partition(&[std::slice::from_ref(self), others].concat()).classes;

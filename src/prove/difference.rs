@@ -44,6 +44,8 @@ pub enum Subject {
     Name(Name),
     /// A name that the other side has in another namespace.
     Qualified(Name),
+    /// A name that a strict wildcard lets in, and that the other side has no declaration for.
+    Global(Name),
     /// The names in a namespace that neither side mentions one by one.
     Namespace(Arc<str>),
     /// The names in the namespaces that neither side mentions.
@@ -254,14 +256,14 @@ impl What {
 impl Subject {
     pub fn name(&self) -> Option<&Name> {
         match self {
-            Self::Name(name) | Self::Qualified(name) => Some(name),
+            Self::Name(name) | Self::Qualified(name) | Self::Global(name) => Some(name),
             _ => None,
         }
     }
 
     pub fn key(&self) -> String {
         match self {
-            Self::Name(name) => name.to_string(),
+            Self::Name(name) | Self::Global(name) => name.to_string(),
             Self::Qualified(name) => name.expanded(),
             Self::Namespace(ns) => format!("{{{ns}}}*"),
             Self::Wildcard(Wildcard { names: NameClass::Namespace(ns), .. }) => {

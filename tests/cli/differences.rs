@@ -65,6 +65,45 @@ fn every_lost_value_is_named_with_its_line() {
 }
 
 #[test]
+fn new_globals_under_a_strict_wildcard_are_one_finding() {
+    let schema = |child: &str, globals: &str| {
+        xsd(&format!(
+            "<element name='r'><complexType><sequence><element name='open'><complexType><sequence><any/></sequence></complexType></element>{child}</sequence></complexType></element>
+            <element name='old' type='xs:int'/>{globals}"
+        ))
+    };
+    let globals = "<element name='a'><complexType><attribute name='x' use='required'/></complexType></element><element name='b' type='xs:int'/>";
+    let (old, new) = (schema("", ""), schema("<element ref='b' minOccurs='0'/>", globals));
+    for flags in ["--root r", "--root r --ignore-xsi"] {
+        let mut found = differences(&old, &new, flags);
+        found.retain(|finding| finding["reach"] != "xsi");
+        let mut titles = Vec::from_iter(found.iter().map(|own| own["title"].as_str().unwrap()));
+        titles.sort_unstable();
+        assert_eq!(
+            titles,
+            [
+                "The candidate allows <b> in <r>; the reference does not.",
+                "The candidate declares <a> and <b>, which a strict wildcard lets into <open>; the reference does not.",
+            ]
+        );
+    }
+}
+
+#[test]
+fn a_long_list_of_values_is_not_repeated_in_the_title() {
+    let schema = |last: usize| {
+        let values = Vec::from_iter((0..=last).map(|number| format!("'v{number}'")));
+        format!("element r {{ list {{ ({})+ }} }}", values.join(" | "))
+    };
+    assert_eq!(
+        titles(&schema(20), &schema(19)),
+        [
+            r#"The reference accepts lists that hold the value "v20" for <r>; the candidate does not."#
+        ]
+    );
+}
+
+#[test]
 fn a_count_is_cited_on_its_own_line() {
     let schema = |max| {
         xsd(&format!(

@@ -8,7 +8,7 @@ use crate::finding::differences::{Atlas, restate};
 use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
 use crate::grammar::{Grammar, Notation, Xsi};
 use crate::prove::{
-    self, Difference, Drift, Kind, Occurs, Reading, Suspect, Tracer, Universe, What,
+    self, Difference, Drift, Kind, Occurs, Reading, Subject, Suspect, Tracer, Universe, What,
 };
 use crate::side::{Pair, Side};
 use crate::source::Site;
@@ -193,7 +193,7 @@ impl Judge<'_> {
             [own.what.children(), own.what.attributes()]
                 .concat()
                 .into_iter()
-                .cloned()
+                .map(|subject| subject.name().cloned().map_or(subject.clone(), Subject::Name))
                 .collect::<BTreeSet<_>>()
         };
         // To require what the other side does not have is mended only by dropping it.

@@ -60,6 +60,9 @@ fn gather<K: Hash + Eq>(keyed: impl IntoIterator<Item = (K, usize)>) -> Vec<Vec<
 fn slip(difference: &Difference) -> Difference {
     let what = match difference.what.clone() {
         What::Root(_) => What::Root(Subject::Foreign),
+        What::Child { child: Subject::Global(_), .. } => {
+            What::Child { child: Subject::Global(Name::new("", "")), occurs: Occurs::NEVER }
+        }
         What::Child { child, .. } => What::Child { child, occurs: Occurs::NEVER },
         What::Attribute { attribute, .. } => {
             What::Attribute { attribute, values: Type::text(), is_required: false }
@@ -85,6 +88,7 @@ enum Likeness {
 
 fn likeness(what: &What, index: usize) -> Likeness {
     match what {
+        What::Child { child: Subject::Global(_), .. } => Likeness::Alone(index),
         What::Child { .. } => Likeness::Children,
         What::Repeat { occurs, .. } => Likeness::Counts(what.kind(), *occurs),
         What::MissingChild { occurs, .. } if occurs.iter().any(|own| *own == Occurs::NEVER) => {

@@ -28,10 +28,14 @@ impl Named {
 pub fn subject(subject: &Subject, named: Named) -> String {
     let noun = named.noun();
     match subject {
-        Subject::Name(_) | Subject::Qualified(_) if named == Named::Elements => {
+        Subject::Name(_) | Subject::Qualified(_) | Subject::Global(_)
+            if named == Named::Elements =>
+        {
             format!("<{}>", subject.key())
         }
-        Subject::Name(_) | Subject::Qualified(_) => format!("`{}`", subject.key()),
+        Subject::Name(_) | Subject::Qualified(_) | Subject::Global(_) => {
+            format!("`{}`", subject.key())
+        }
         Subject::Foreign => format!("foreign {noun}s"),
         Subject::Namespace(ns) => format!("undeclared {noun}s in {}", namespace(ns)),
         Subject::Wildcard(wildcard) => format!("any {}", of_wildcard(wildcard, named)),

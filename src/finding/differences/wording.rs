@@ -54,6 +54,9 @@ impl Wording<'_> {
             What::Root(_) => {
                 format!("{this} accepts {children} as the root of a document; {other} does not")
             }
+            What::Child { child: Subject::Global(_), .. } => format!(
+                "{this} declares {children}, which a strict wildcard lets into {place}; {other} does not"
+            ),
             What::Child { .. } => format!("{this} allows {children} in {place}; {other} does not"),
             What::Repeat { occurs, .. } => {
                 let limit = occurs[side]
@@ -206,9 +209,12 @@ impl Wording<'_> {
                 } else {
                     format!(" with {}", combination(&shown.given))
                 };
-                let demand = match expected.count_listed() > 2 * VALUES_IN_A_TITLE
-                    && surplus.portions.is_empty()
-                {
+                let listed = if surplus.portions.is_empty() {
+                    expected.count_listed()
+                } else {
+                    expected.count_listed_items()
+                };
+                let demand = match listed > 2 * VALUES_IN_A_TITLE {
                     true => "does not".into(),
                     false => format!("requires {expected}"),
                 };

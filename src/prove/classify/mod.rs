@@ -20,6 +20,7 @@ pub use whole::Holding;
 use super::difference::{Declarations, Holder, Place, Subject, What};
 use super::product::Product;
 use super::step::{Event, Scene};
+use crate::grammar::ElementId;
 use crate::side::{Pair, Side};
 use crate::xml::{Literal, Name, XSI_NS};
 use inquiry::Inquiry;
@@ -30,6 +31,7 @@ type WholeKey = (Declarations, Vec<(Name, Literal)>, Option<Name>);
 #[derive(Default)]
 pub struct Classifier {
     wholes: FxHashMap<WholeKey, Rc<Whole>>,
+    needs_xsi: FxHashMap<(Side, ElementId), bool>,
 }
 
 impl Classifier {
@@ -52,18 +54,26 @@ impl Classifier {
         // Nothing is read off a wildcard's element, whose whole is the whole schema.
         let is_unchecked = is_undeclared.only(|&is| is) == Some(survivor);
         let is_of_type = attribute.is_some_and(|name| name.is(XSI_NS, "type"));
-        let whole = if is_unchecked || is_of_type {
+        let (loser, retyping) =
+            (survivor.other(), scene.attributes.iter().find(|(name, _)| name.is(XSI_NS, "type")));
+        // Whatever an element holds, a strict wildcard has turned it down for having no type.
+        let is_typeless = is_undeclared[loser]
+            && !is_unchecked
+            && retyping.is_none()
+            && !attribute.is_some_and(Name::is_xsi)
+            && scene.declarations[loser].iter().all(|&id| {
+                *self.needs_xsi.entry((loser, id)).or_insert_with(|| product.needs_xsi(loser, id))
+            });
+        let whole = if is_unchecked || is_of_type || is_typeless {
             Rc::new(Whole::unread())
         } else {
             self.whole(product, key)
         };
-        let retyping = scene.attributes.iter().find(|(name, _)| name.is(XSI_NS, "type"));
         let place = Place {
             holder: holder(product, scene.declarations),
             declarations: scene.declarations.clone(),
             xsi_type: retyping.and_then(|(_, value)| xsi::type_name(value)),
         };
-        let loser = survivor.other();
         // One side reads xsi:type and the other takes it for any attribute: all that follows is that.
         let xsi_type = Name::new(XSI_NS, "type");
         let is_blind =
@@ -71,6 +81,7 @@ impl Classifier {
         let is_misread = retyping.is_some() && is_blind(survivor) != is_blind(loser);
         let mut inquiry = Inquiry { product, scene, whole: &whole, place, survivor, loser };
         match event {
+            _ if is_typeless => vec![self.undeclared(inquiry)],
             _ if is_misread => vec![inquiry.xsi(&xsi_type, None)],
             Event::Absent(name) if name.is(XSI_NS, "type") && is_undeclared[loser] => {
                 vec![self.undeclared(inquiry)]
@@ -131,7 +142,10 @@ impl Classifier {
         let own = &scene.declarations[survivor];
         let child = match is_undeclared(product, scene.declarations, survivor) {
             true => whole.children.unnamed(survivor, scene.name),
-            false => Subject::Name(scene.name.clone()),
+            false if scene.parent.is_none() || whole.children.is_named(survivor, scene.name) => {
+                Subject::Name(scene.name.clone())
+            }
+            false => Subject::Global(scene.name.clone()),
         };
         let sites = own.iter().map(|&id| product.grammars[survivor][id].site.clone()).collect();
         let mut inquiry = Inquiry { product, scene, whole: &whole, place, survivor, loser };

@@ -276,7 +276,7 @@ impl Vocabulary {
             && self.takers(side.other(), name).next().is_none()
             && theirs.clone().any(|other| other.names.contains(name));
         match own {
-            _ if is_undeclared => Subject::Name(name.clone()),
+            _ if is_undeclared => Subject::Global(name.clone()),
             Some(own) if is_alone || (theirs.any(|other| other == own) && !is_mentioned) => {
                 Subject::Wildcard(own.clone())
             }
