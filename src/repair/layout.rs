@@ -74,8 +74,18 @@ impl<'a> Layout<'a> {
     pub fn of(components: &Components<'a>, element: Component<'a>) -> Option<Self> {
         (element.tag() == "element").then_some(())?;
         let element = Spot::new(element);
+        let definition = type_of(components, &element);
+        Self::with_type(components, element, definition)
+    }
+
+    /// As if `element` had this type.
+    pub fn with_type(
+        components: &Components<'a>,
+        element: Spot<'a>,
+        definition: Option<Spot<'a>>,
+    ) -> Option<Self> {
         let is_complex = |spot: &Spot| spot.at.tag() == "complexType";
-        let definition = type_of(components, &element).filter(is_complex);
+        let definition = definition.filter(is_complex);
         let body = |definition: &Spot<'a>| {
             let content = definition.at.child(&["simpleContent", "complexContent"]);
             definition

@@ -4,6 +4,7 @@
 mod compare;
 mod describe;
 mod layout;
+mod lookalike;
 mod offer;
 mod outcome;
 mod outline;

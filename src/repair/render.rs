@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::layout::{self, within};
+use super::lookalike;
 use super::outline::{Attribute, Content, Outline, Reading};
 use super::particle::{Compositor, Occurs, Particle, Term, Wildcard};
 use super::piece::{Operation, Piece, Value, builtin};
@@ -19,6 +20,8 @@ const MOST_DECLARATIONS: usize = 200;
 pub enum Style {
     /// The candidate's own for that name, if it has one anywhere.
     Reused,
+    /// The same, or else a new one with a type of the candidate's that looks right.
+    Guessed,
     /// The reference's text, if that is an XSD.
     Copied,
     /// The reference's grammar.
@@ -26,7 +29,11 @@ pub enum Style {
 }
 
 impl Style {
-    pub const ALL: [Self; 3] = [Self::Reused, Self::Copied, Self::Fresh];
+    pub const ALL: [Self; 4] = [Self::Reused, Self::Guessed, Self::Copied, Self::Fresh];
+
+    fn reuses(self) -> bool {
+        matches!(self, Self::Reused | Self::Guessed)
+    }
 }
 
 pub enum Typed<'a> {
@@ -142,10 +149,11 @@ impl<'a> Renderer<'a> {
                 && own.tag() == "simpleType"
                 && Piece::copy(*own).children == definition.children
         };
-        self.candidate
-            .all(Kind::Type)
-            .find(is_same)
-            .map_or(typed, |(name, _)| Typed::Named(name.clone()))
+        let same = self.candidate.all(Kind::Type).find(is_same).map(|(name, _)| name.clone());
+        let guessed = || {
+            (self.style == Style::Guessed).then(|| lookalike::simple(self.candidate, definition))?
+        };
+        same.or_else(guessed).map_or(typed, Typed::Named)
     }
 
     /// Simple content can only extend a type that has a name.
@@ -223,7 +231,7 @@ impl<'a> Renderer<'a> {
     }
 
     fn existing_group(&self, wanted: &Particle<'a>) -> Option<Piece<'a>> {
-        (self.style == Style::Reused).then_some(())?;
+        (self.style.reuses()).then_some(())?;
         let holds_near = |group: &Component<'a>| within(*group).contains(&self.near);
         let mut groups = self
             .candidate
@@ -239,11 +247,11 @@ impl<'a> Renderer<'a> {
     fn child(&mut self, name: &Name, owner: &Outline<'a>) -> Option<Piece<'a>> {
         let is_foreign = !name.ns.is_empty() && *name.ns != *self.near.namespace();
         if is_foreign
-            || (self.style == Style::Reused && self.candidate.global(Kind::Element, name).is_some())
+            || (self.style.reuses() && self.candidate.global(Kind::Element, name).is_some())
         {
             return Some(Piece::new("element").with("ref", name.clone()));
         }
-        if self.style == Style::Reused
+        if self.style.reuses()
             && let Some(local) = within(self.near.schema()).into_iter().find(|own| {
                 own.tag() == "element"
                     && own.get("name") == Some(&name.local)
@@ -301,6 +309,11 @@ impl<'a> Renderer<'a> {
         user: &str,
         present: &Particle<'a>,
     ) -> Option<Typed<'a>> {
+        if self.style == Style::Guessed
+            && let Some(name) = lookalike::complex(self.candidate, outline)
+        {
+            return Some(Typed::Named(name));
+        }
         let mut attributes: Vec<_> =
             outline.attributes.iter().map(|attribute| self.attribute(attribute)).collect();
         attributes.extend(

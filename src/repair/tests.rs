@@ -339,6 +339,35 @@ fn an_xsd_reference_is_restored_to_the_byte() {
 }
 
 #[test]
+fn a_type_or_a_global_that_is_there_is_used() {
+    let types = "<complexType name='pair'><sequence><element name='p' type='xs:int'/></sequence><attribute name='q'/></complexType>
+        <simpleType name='never'><restriction base='xs:token'><enumeration value='never'/></restriction></simpleType>
+        <simpleType name='when'><union memberTypes='xs:date never'/></simpleType>";
+    let with = |child: &str, attribute: &str| {
+        root(&format!("<sequence>{A}{child}</sequence>{attribute}"), types)
+    };
+    let (child, attribute) =
+        ("<element name='c' type='pair'/>", "<attribute name='at' type='when'/>");
+    let reference = rnc(
+        "a, element c { element p { xsd:int }, attribute q { text }? }, attribute at { xsd:date | 'never' }?",
+    );
+    let (has_child, has_attribute) = (format!("+{child}"), format!("+{attribute}"));
+    assert_mended(&[
+        (&reference, with("", attribute), 1, &has_child),
+        (&reference, with("<element name='c' type='xs:string'/>", attribute), 1, &has_child),
+        (&reference, with(child, ""), 1, &has_attribute),
+        (&reference, with(child, "<attribute name='at' type='xs:date'/>"), 1, &has_attribute),
+        (&reference, with(child, "<attribute name='on' type='when'/>"), 1, &has_attribute),
+        (
+            &reference,
+            with(child, attribute).replace("name='r'", "name='s'"),
+            1,
+            "+<element name='r'>",
+        ),
+    ]);
+}
+
+#[test]
 fn what_is_rewritten_keeps_its_annotation() {
     let note = "<annotation><documentation source='urn:why'/></annotation>";
     let candidate = xsd(&format!(

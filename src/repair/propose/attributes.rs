@@ -19,7 +19,9 @@ pub fn propose<'a>(pairing: &Pairing<'a>, subjects: &[&Subject]) -> Vec<Proposal
     let is_subject = |name: &Name| subjects.iter().any(|subject| subject.name() == Some(name));
     let mut proposals = Vec::new();
     for (new, old) in missing.iter().flat_map(|new| extra.iter().map(move |old| (new, old))) {
-        if (is_subject(&new.name) || is_subject(&old.name)) && new.datatype == old.datatype {
+        // Two languages can spell one type in two ways.
+        let is_likely = new.datatype == old.datatype || missing.len() * extra.len() == 1;
+        if (is_subject(&new.name) || is_subject(&old.name)) && is_likely {
             proposals.extend(renamed(pairing, old, new));
         }
     }

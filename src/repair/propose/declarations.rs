@@ -2,9 +2,11 @@
 
 use super::pairing::Pairing;
 use super::values::retype;
+use crate::repair::lookalike;
 use crate::repair::piece::{Action, Operation, Piece};
 use crate::repair::proposal::Proposal;
 use crate::repair::render::Typed;
+use crate::xsd::Kind;
 
 /// `nillable`, `default` and `fixed`.
 pub fn small<'a>(pairing: &Pairing<'a>) -> Vec<Proposal<'a>> {
@@ -27,6 +29,16 @@ pub fn small<'a>(pairing: &Pairing<'a>) -> Vec<Proposal<'a>> {
         }));
     }
     proposals
+}
+
+/// Another of the candidate's named types for the element.
+pub fn other_type<'a>(pairing: &Pairing<'a>) -> Option<Proposal<'a>> {
+    let Pairing { schemas, wanted, layout, .. } = pairing;
+    let name = lookalike::complex(schemas.components, wanted)?;
+    let present = layout.definition.as_ref().map(|definition| definition.at);
+    let is_named = layout.element.at.child(&["complexType"]).is_none();
+    (is_named && schemas.components.global(Kind::Type, &name) != present)
+        .then(|| Proposal::of(retype(layout.element.at, "type", Typed::Named(name))))
 }
 
 /// The reference's type in the place of the named one's content, or of this element's type.

@@ -59,6 +59,10 @@ impl<'a> Proposer<'a> {
             proposals.extend(roots::without(schemas, &[difference]).into_iter().map(Proposal::of));
             proposals.extend(root.name().into_iter().flat_map(|name| roots::with(schemas, name)));
         }
+        if let (What::Root(name) | What::Child { child: name, .. }, Reach::Narrow) = (what, reach) {
+            proposals
+                .extend(name.name().into_iter().flat_map(|name| roots::renamed_to(schemas, name)));
+        }
         let declarations = &difference.place.declarations;
         let pairs = declarations.reference.iter().flat_map(|&wanted| {
             declarations.candidate.iter().map(move |&present| (wanted, present))
@@ -79,7 +83,7 @@ impl<'a> Proposer<'a> {
                 own.extend(content::propose(&pairing));
             }
             if reach == Reach::Narrow {
-                proposals.extend(own);
+                proposals.extend(own.into_iter().chain(declarations::other_type(&pairing)));
             } else if !own.is_empty() || !pairing.is_alike() {
                 let whole = declarations::rewritten(&pairing);
                 for using in self.uses(present, pairing.layout.element.at) {

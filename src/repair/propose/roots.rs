@@ -29,12 +29,7 @@ pub fn without<'a>(schemas: Schemas<'a>, differences: &[&Difference]) -> Vec<Vec
     if globals.is_empty() {
         return Vec::new();
     }
-    let elements: Vec<_> = components
-        .schemas()
-        .iter()
-        .flat_map(|&schema| within(schema))
-        .filter(|own| own.tag() == "element")
-        .collect();
+    let elements = all_elements(components);
     let edit = |sharing| {
         let mut taken = Vec::new();
         globals
@@ -55,6 +50,16 @@ pub fn without<'a>(schemas: Schemas<'a>, differences: &[&Difference]) -> Vec<Vec
     edits
 }
 
+fn all_elements<'a>(components: &Components<'a>) -> Vec<Component<'a>> {
+    let parts = components.schemas().iter().flat_map(|&schema| within(schema));
+    parts.filter(|own| own.tag() == "element").collect()
+}
+
+fn naming<'a>(elements: &[Component<'a>], attribute: &str, name: &Name) -> Vec<Component<'a>> {
+    let named = |own: &Component| own.resolve(own.get(attribute)?).ok();
+    elements.iter().copied().filter(|own| named(own).as_ref() == Some(name)).collect()
+}
+
 fn made_local<'a>(
     components: &Components<'a>,
     elements: &[Component<'a>],
@@ -63,15 +68,7 @@ fn made_local<'a>(
     taken: &mut Vec<Name>,
 ) -> Option<Vec<Operation<'a>>> {
     let name = global.name().ok()?;
-    let naming = |attribute| {
-        elements
-            .iter()
-            .copied()
-            .filter(|own| {
-                own.get(attribute).and_then(|qname| own.resolve(qname).ok()).as_ref() == Some(&name)
-            })
-            .collect::<Vec<_>>()
-    };
+    let naming = |attribute| naming(elements, attribute, &name);
     let (uses, inline) = (naming("ref"), global.child(&["simpleType", "complexType"]));
     let is_substituted = !naming("substitutionGroup").is_empty();
     if uses.is_empty() && !is_substituted {
@@ -145,4 +142,29 @@ pub fn with<'a>(schemas: Schemas<'a>, name: &Name) -> Vec<Proposal<'a>> {
             renderer.element(root, name, 1)?.with("name", &*name.local),
         )])
     })
+}
+
+/// Gives `name` to a global element that the reference has no name for, and to its uses.
+pub fn renamed_to<'a>(schemas: Schemas<'a>, name: &Name) -> Vec<Proposal<'a>> {
+    const MOST_TRIED: usize = 2;
+    let Schemas { reference, components, .. } = schemas;
+    let is_known = |name: &Name| {
+        let grammar = reference.grammar;
+        grammar.element_ids().any(|id| grammar[id].names.listed().contains(&name))
+    };
+    if components.global(Kind::Element, name).is_some() || !is_known(name) {
+        return Vec::new();
+    }
+    let mut strangers: Vec<_> = components.all(Kind::Element).collect();
+    strangers.retain(|(old, _)| old.ns == name.ns && !is_known(old));
+    strangers.sort_by_key(|(old, _)| strsim::levenshtein(&old.local, &name.local));
+    let elements = all_elements(components);
+    let renamed = |(old, global): (&Name, Component<'a>)| {
+        let uses = ["ref", "substitutionGroup"].into_iter().flat_map(|attribute| {
+            let users = naming(&elements, attribute, old).into_iter();
+            users.map(move |user| Operation::set(user, attribute, Some(name.clone())))
+        });
+        Proposal::of(uses.chain([Operation::set(global, "name", Some(&*name.local))]))
+    };
+    strangers.into_iter().take(MOST_TRIED).map(renamed).collect()
 }
