@@ -90,6 +90,19 @@ fn new_globals_under_a_strict_wildcard_are_one_finding() {
 }
 
 #[test]
+fn one_edit_is_one_finding_across_languages() {
+    let price = "element r { xsd:decimal, attribute currency { text } }";
+    let open =
+        "namespace local = '' namespace o = 'urn:o' element r { attribute o:* { text }*, xsd:int }";
+    let wider = "<element name='r'><complexType><simpleContent><extension base='xs:int'><anyAttribute processContents='skip'/></extension></simpleContent></complexType></element>";
+    for (reference, candidate) in [(price, "<element name='r' type='xs:string'/>"), (open, wider)] {
+        let mut found = titles(reference, &xsd(candidate));
+        found.retain(|title| title.starts_with("The candidate"));
+        assert_eq!(found.len(), 1, "{found:#?}");
+    }
+}
+
+#[test]
 fn a_long_list_of_values_is_not_repeated_in_the_title() {
     let schema = |last: usize| {
         let values = Vec::from_iter((0..=last).map(|number| format!("'v{number}'")));

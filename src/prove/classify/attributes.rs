@@ -40,7 +40,12 @@ impl Inquiry<'_, '_> {
             } else {
                 Type::text()
             };
-            return self.citing(What::Attribute { attribute, values, is_required }, &leaves);
+            let tie = (attribute.name().is_none())
+                .then(|| Tie::AttributeWildcard(self.place.declarations.clone()));
+            let mut reading =
+                self.citing(What::Attribute { attribute, values, is_required }, &leaves);
+            reading.ties.extend(tie);
+            return reading;
         }
         if types[self.loser].accepts_literal(value) {
             return self.combination(Choice {

@@ -32,6 +32,8 @@ pub enum Tie {
     Text(Declarations, Option<Name>),
     /// A wildcard among its children differs.
     Wildcard(Declarations),
+    /// Its wildcard for attributes differs.
+    AttributeWildcard(Declarations),
     /// The checks that span a document see it, or this value of it, differently.
     Meaning(Declarations, Option<crate::grammar::Place>),
     /// Its attributes or children hang on this attribute.

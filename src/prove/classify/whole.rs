@@ -159,6 +159,10 @@ impl Whole {
                     && names.both(|own| !own.is_empty())
                     && names.iter().any(|own| own.len() > 1)
             }
+            // A simple type against a complex one with other values.
+            (Holding::Value(reference), Holding::Value(candidate)) => {
+                reference != candidate && names.only(FxHashSet::is_empty).is_some()
+            }
             (reference, candidate) => {
                 std::mem::discriminant(reference) != std::mem::discriminant(candidate)
             }
@@ -276,7 +280,8 @@ impl Vocabulary {
             && self.takers(side.other(), name).next().is_none()
             && theirs.clone().any(|other| other.names.contains(name));
         match own {
-            _ if is_undeclared => Subject::Global(name.clone()),
+            Some(own) if is_undeclared && own.is_strict => Subject::Global(name.clone()),
+            _ if is_undeclared => Subject::Name(name.clone()),
             Some(own) if is_alone || (theirs.any(|other| other == own) && !is_mentioned) => {
                 Subject::Wildcard(own.clone())
             }
