@@ -106,6 +106,16 @@ impl Writing {
         self.labels.contains(&clause.label)
     }
 
+    /// Whether the declaration `element` has the named type, or one that is derived from it.
+    pub fn has_type(&self, element: ElementId, name: &Name) -> bool {
+        let Some((&owner, definition)) = self.elements.get(&element).zip(self.types.get(name))
+        else {
+            return false;
+        };
+        let is_open = |says: &Says| !matches!(says, Says::Element(_) | Says::Attribute(_));
+        self.leading_to(owner, &is_open).contains(definition)
+    }
+
     /// The clauses of `owner` that pass `is_sought`, and all on the way down to them, innermost first.
     /// The insides of other declarations are not searched.
     pub fn leading_to(&self, owner: ClauseId, is_sought: &impl Fn(&Says) -> bool) -> Vec<ClauseId> {

@@ -224,3 +224,22 @@ fn a_root_that_goes_is_new_though_another_was_known() {
     after(&roots("a | b"), &roots("a | b | c"), &[(&roots("a | c"), 1), (&roots("c | b | a"), 0)]);
     after(&roots("a | b | c"), &roots("a | b"), &[(&roots("a | c"), 1), (&roots("a"), 1)]);
 }
+
+#[test]
+fn a_mend_beside_a_known_difference_is_not_new_through_xsi_type() {
+    let schema = |extra: &str, most: u8| {
+        xsd(&format!(
+            "<element name='r'><complexType><sequence><element name='b' type='book'/><any processContents='lax' minOccurs='0'/></sequence></complexType></element>
+            <complexType name='book'><sequence>{extra}<element name='author' type='xs:string' maxOccurs='{most}'/></sequence></complexType>"
+        ))
+    };
+    let extra = "<element name='extra' type='xs:int'/>";
+    let compare = "compare old new --engines lostcheck --baseline known.json";
+    let mut folder = Folder::new().with("old", schema("", 5)).with("new", schema(extra, 1));
+    assert_eq!(folder.run(&format!("{compare} --update-baseline")).code, 0);
+    for (most, status) in [(5, 0), (3, 0), (6, 1)] {
+        folder = folder.with("new", schema(extra, most));
+        let ran = folder.run(compare);
+        assert_eq!(ran.code, status, "{most}: {}", ran.stdout);
+    }
+}

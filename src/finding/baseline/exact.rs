@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::entry::Entry;
 use super::open;
-use crate::finding::differences::{Atlas, restate};
+use crate::finding::differences::{Atlas, is_echo, restate};
 use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
 use crate::grammar::{Grammar, Notation, Xsi};
 use crate::prove::{
@@ -20,6 +20,10 @@ const MOST_NEWS: usize = 3;
 struct Judge<'a> {
     atlases: [Atlas<'a>; 2],
     accepted: Vec<Difference>,
+    then: Pair<&'a Grammar>,
+    now: Pair<&'a Grammar>,
+    /// The present differences that show without `xsi:type`.
+    plain: Vec<Difference>,
     labels: Pair<String>,
 }
 
@@ -42,6 +46,12 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
     let judge = Judge {
         atlases: [then, now].map(Atlas::of),
         accepted: earlier.differences.into_iter().map(|own| own.reading.difference).collect(),
+        then,
+        now,
+        plain: (report.findings.iter().flat_map(|finding| &finding.differences))
+            .filter(|own| own.place.xsi_type.is_none())
+            .cloned()
+            .collect(),
         labels: Pair::new(|side| report.subjects[side].label.to_string()),
     };
     let is_wider = !present.universe.is_within(&stored.universe);
@@ -175,14 +185,22 @@ impl Judge<'_> {
         if difference.kind() == Kind::Constraint {
             return entries.iter().any(|entry| entry.cases.contains(&difference.case()));
         }
+        if difference.place.xsi_type.is_some() {
+            // A proof does not read a type again for `xsi:type` once an element has shown it.
+            let is_its_echo = |plain: &Difference| {
+                is_echo(difference, plain, self.now) && self.is_accepted(plain, entries)
+            };
+            let identity = difference.identity();
+            return self.accepted.iter().any(|known| known.identity().contains(&identity))
+                || self.plain.iter().any(is_its_echo);
+        }
         let [then, now] = &self.atlases;
         let mut containing =
             self.accepted.iter().filter(|known| known.contains(difference)).peekable();
         containing.peek().is_some() && {
             let parents =
                 containing.flat_map(|known| then.parents(&known.place.declarations)).collect();
-            difference.place.xsi_type.is_some()
-                || now.parents(&difference.place.declarations).is_subset(&parents)
+            now.parents(&difference.place.declarations).is_subset(&parents)
         }
     }
 
@@ -202,12 +220,19 @@ impl Judge<'_> {
             What::MissingChild { occurs, .. } => occurs[own.accepted_by] == Occurs::NEVER,
             _ => false,
         };
+        let is_there = |known: &Difference| match (&known.place.xsi_type, &growth.place.xsi_type) {
+            (Some(known), Some(name)) => known == name,
+            (None, Some(name)) => known.place.declarations[side]
+                .iter()
+                .any(|&id| self.then[side].writing.has_type(id, name)),
+            _ => known.place.declarations[side]
+                .iter()
+                .any(|id| growth.place.declarations[side.other()].contains(id)),
+        };
         self.accepted.iter().any(|known| {
             known.accepted_by != side
                 && (!lacks_it(known) || lacks_it(growth))
-                && known.place.declarations[side]
-                    .iter()
-                    .any(|id| growth.place.declarations[side.other()].contains(id))
+                && is_there(known)
                 && (subjects(known) == subjects(growth)
                     || !subjects(known).is_disjoint(&subjects(growth)))
         })

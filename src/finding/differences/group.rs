@@ -5,6 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lines;
 use crate::datatype::Type;
 use crate::finding::Reach;
 use crate::grammar::ClauseId;
@@ -23,13 +24,6 @@ pub struct Member<'a> {
 impl Member<'_> {
     pub fn difference(&self) -> &Difference {
         &self.reading.difference
-    }
-
-    fn shares_a_change_with(&self, other: &Member) -> bool {
-        self.changed
-            .iter()
-            .zip(other.changed.iter())
-            .any(|(own, theirs)| own.iter().any(|id| theirs.contains(id)))
     }
 }
 
@@ -110,7 +104,7 @@ pub fn group(members: &[Member]) -> Vec<Group> {
             let own = &members[index];
             let is_unwritten = own.changed.both(Vec::is_empty) || echo.changed.both(Vec::is_empty);
             own.difference().accepted_by == echo.difference().accepted_by
-                && (own.shares_a_change_with(echo)
+                && (lines::overlap(&own.changed, &echo.changed)
                     || (is_unwritten && slip(own.difference()) == slip(echo.difference())))
         })
     };

@@ -23,6 +23,10 @@ pub fn changed(difference: &Difference, grammars: Pair<&Grammar>) -> Pair<Vec<Cl
     })
 }
 
+pub fn overlap(one: &Pair<Vec<ClauseId>>, other: &Pair<Vec<ClauseId>>) -> bool {
+    Side::BOTH.into_iter().any(|side| one[side].iter().any(|id| other[side].contains(id)))
+}
+
 fn concerned(difference: &Difference, side: Side, writing: &Writing) -> Vec<ClauseId> {
     let Difference { place, what, .. } = difference;
     let local = |subject: &&Subject| subject.name().map(|name| name.local.to_string());

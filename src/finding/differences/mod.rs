@@ -88,6 +88,15 @@ pub fn restate(difference: &Difference, grammars: Pair<&Grammar>, labels: Pair<S
     Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference]).sentence
 }
 
+/// Whether `retyped` is `plain` over again, in an element that `xsi:type` has given its type.
+pub fn is_echo(retyped: &Difference, plain: &Difference, grammars: Pair<&Grammar>) -> bool {
+    let moved = Difference { place: retyped.place.clone(), ..plain.clone() };
+    moved.contains(retyped) && {
+        let [own, theirs] = [retyped, plain].map(|own| lines::changed(own, grammars));
+        lines::overlap(&own, &theirs) || (own.both(Vec::is_empty) && theirs.both(Vec::is_empty))
+    }
+}
+
 fn reach(witnessed: &Witnessed, atlas: &Atlas, grammars: Pair<&Grammar>) -> Reach {
     let Difference { accepted_by: side, what, .. } = &witnessed.reading.difference;
     let is_retyped = || {
