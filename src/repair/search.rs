@@ -9,6 +9,7 @@ use super::progress::is_same;
 use super::propose::Reach;
 use super::repairer::{Edit, Repairer};
 use crate::prove::{Difference, Holder, Kind};
+use crate::side::Side;
 
 /// How many times an edit that uncovers other differences may be followed up before it is judged.
 const FOLLOW_UPS: usize = 2;
@@ -133,9 +134,11 @@ impl Search<'_> {
         open: &[Difference],
         effort: Effort,
     ) -> Vec<Edit> {
-        let roots: Vec<_> = open.iter().filter(|own| own.kind() == Kind::Root).collect();
+        let is_extra_root =
+            |own: &&Difference| own.kind() == Kind::Root && own.accepted_by == Side::Candidate;
+        let roots: Vec<_> = open.iter().filter(is_extra_root).collect();
         let mut edits = Vec::new();
-        if next.kind() == Kind::Root && roots.len() > 1 {
+        if is_extra_root(&next) && roots.len() > 1 {
             edits = self.repairer.edits(state, |proposer| proposer.for_roots(&roots));
         }
         let broad = (effort == Effort::Full).then_some(Reach::Broad);
