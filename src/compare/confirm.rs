@@ -193,7 +193,7 @@ fn predicts(known: &Difference, seen: &Difference) -> bool {
         && (known.place.holder == seen.place.holder
             || (known.place.xsi_type.is_some() && known.place.xsi_type == seen.place.xsi_type))
         && known.what.attributes().is_empty() == seen.what.attributes().is_empty();
-    let subjects = [known.what.children(), known.what.attributes()].concat();
+    let subjects = known.what.subjects();
     let is_same_slip = known.kind() == seen.kind()
         && (known.what.key() == seen.what.key()
             || subjects.iter().any(|subject| subject.name().is_none())

@@ -1,6 +1,6 @@
 //! Whether one difference lies within another, by their facts alone.
 
-use super::difference::{Difference, What};
+use super::difference::{Difference, Subject, What};
 use crate::datatype::{Type, partition};
 
 /// Whether no string is taken and refused as `pattern` says of each of `types`.
@@ -9,7 +9,35 @@ fn is_impossible(types: &[&Type], is_shown: impl Fn(&[bool]) -> bool) -> bool {
     split.is_complete && !split.classes.iter().any(|class| is_shown(&class.accepted))
 }
 
+impl Subject {
+    /// One name can be told in several ways, by what the other side has.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self == other || (self.name().is_some() && self.name() == other.name())
+    }
+}
+
 impl Difference {
+    /// Whether `gain`, which the losing side has made over its earlier self, goes no further than
+    /// the accepting side does in this difference. Their places are not compared.
+    pub fn is_narrowed_by(&self, gain: &Self) -> bool {
+        let mut mirrored =
+            Self { accepted_by: self.accepted_by, place: self.place.clone(), ..gain.clone() };
+        match &mut mirrored.what {
+            What::Repeat { occurs, .. } | What::MissingChild { occurs, .. } => {
+                std::mem::swap(&mut occurs.reference, &mut occurs.candidate)
+            }
+            What::Value { types, .. } => std::mem::swap(&mut types.reference, &mut types.candidate),
+            What::Child { .. } | What::Attribute { .. } => {}
+            // These have no extent but the names that they are about.
+            what => {
+                let known = self.what.subjects();
+                let is_known = |own: &&Subject| known.iter().any(|other| other.is_same(own));
+                return what.kind() == self.what.kind() && what.subjects().iter().all(is_known);
+            }
+        }
+        self.contains(&mirrored)
+    }
+
     /// Whether all that `other` says is said by this one too. Their declarations are not compared.
     pub fn contains(&self, other: &Self) -> bool {
         let (side, loser) = (self.accepted_by, self.accepted_by.other());
@@ -20,13 +48,13 @@ impl Difference {
         is_alike
             && match (&self.what, &other.what) {
                 (What::Child { child, occurs }, What::Child { child: same, occurs: own }) => {
-                    child == same && own.most() <= occurs.most()
+                    child.is_same(same) && own.most() <= occurs.most()
                 }
                 (What::Child { child, occurs }, What::Repeat { child: same, occurs: own }) => {
-                    child == same && own[side].most() <= occurs.most()
+                    child.is_same(same) && own[side].most() <= occurs.most()
                 }
                 (What::Repeat { child, occurs }, What::Repeat { child: same, occurs: own }) => {
-                    child == same
+                    child.is_same(same)
                         && own[side].most() <= occurs[side].most()
                         && own[loser].most() >= occurs[loser].most()
                 }
@@ -34,7 +62,7 @@ impl Difference {
                     What::MissingChild { child, occurs },
                     What::MissingChild { child: same, occurs: own },
                 ) => {
-                    child == same
+                    child.is_same(same)
                         && own[side].min >= occurs[side].min
                         && own[loser].min <= occurs[loser].min
                 }
@@ -46,7 +74,7 @@ impl Difference {
                     What::Attribute { attribute, values, .. },
                     What::Attribute { attribute: same, values: own, .. },
                 ) => {
-                    attribute == same
+                    attribute.is_same(same)
                         && (own == values
                             || is_impossible(&[own, values], |takes| takes == [true, false]))
                 }

@@ -238,13 +238,17 @@ impl What {
         }
     }
 
+    pub fn subjects(&self) -> Vec<&Subject> {
+        [self.children(), self.attributes()].concat()
+    }
+
     /// Its subjects as ids and baselines spell them.
     pub fn key(&self) -> String {
         let subjects = match self {
             Self::Rule(rule) => return rule.key(),
             Self::Xsi { attribute, .. } => return attribute.to_string(),
             Self::Order { second, is_free: false, .. } => vec![second],
-            _ => [self.children(), self.attributes()].concat(),
+            _ => self.subjects(),
         };
         let mut sorted: Vec<&Subject> = subjects;
         sorted.sort();

@@ -243,3 +243,26 @@ fn a_mend_beside_a_known_difference_is_not_new_through_xsi_type() {
         assert_eq!(ran.code, status, "{most}: {}", ran.stdout);
     }
 }
+
+#[test]
+fn behind_a_known_child_only_what_the_reference_has_is_a_mend() {
+    let schema = |branch: &str| {
+        let elements = ["mail", "extra", "street", "town"]
+            .map(|name| format!("{name} = element {name} {{ empty }}\n"));
+        format!("start = element a {{ mail | ({branch}) }}\n{}", elements.concat())
+    };
+    let mut folder = Folder::new()
+        .with("old.rnc", schema("street, street?, town"))
+        .with("new.rnc", schema("extra, street, town"));
+    assert_eq!(folder.run(&format!("{COMPARE} --update-baseline")).code, 0);
+    for (branch, status) in [
+        ("extra?, street, town", 0),
+        ("street, town", 0),
+        ("extra, street?, town", 1),
+        ("extra, street+, town", 1),
+    ] {
+        folder = folder.with("new.rnc", schema(branch));
+        let ran = folder.run(COMPARE);
+        assert_eq!(ran.code, status, "{branch}: {}", ran.stdout);
+    }
+}

@@ -8,7 +8,7 @@ use crate::finding::differences::{Atlas, is_echo, restate};
 use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
 use crate::grammar::{Grammar, Notation, Xsi};
 use crate::prove::{
-    self, Difference, Drift, Kind, Occurs, Reading, Subject, Suspect, Tracer, Universe, What,
+    self, Difference, Drift, Kind, Occurs, Reading, Suspect, Tracer, Universe, What,
 };
 use crate::side::{Pair, Side};
 use crate::source::Site;
@@ -121,10 +121,15 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
                 Some((side, trace(&mut editors[side].1).into_iter().find(gains)?.difference))
             });
         let is_traced = !shown.is_empty();
-        let is_mend =
-            edit.as_ref().is_some_and(|(side, gain)| *side == accepted_by && judge.is_mend(gain));
+        let gain = edit.as_ref().filter(|(side, _)| *side == accepted_by).map(|(_, gain)| gain);
+        let (is_mend, is_no_more) = gain.map_or((false, false), |gain| {
+            let shortfalls = judge.shortfalls_met_by(gain);
+            (!shortfalls.is_empty(), shortfalls.iter().any(|known| known.is_narrowed_by(gain)))
+        });
         match drift {
-            Drift::Grown if is_mend => continue,
+            // The other side has stopped before this step, so only the facts can vouch for it.
+            Drift::Grown if is_no_more => continue,
+            Drift::Grown => {}
             // One step can both use a mend and show a known difference.
             _ if is_mend || drift == Drift::Uncovered => {
                 shown.retain(|own| !judge.is_accepted(&own.difference, entries))
@@ -204,15 +209,13 @@ impl Judge<'_> {
         }
     }
 
-    /// Whether a side has gained `growth` over its earlier self where it was known to fall short.
-    fn is_mend(&self, growth: &Difference) -> bool {
+    /// Where a side was known to fall short in what it has gained, as `growth`, over its earlier self.
+    fn shortfalls_met_by(&self, growth: &Difference) -> Vec<&Difference> {
         let side = growth.accepted_by;
-        let subjects = |own: &Difference| {
-            [own.what.children(), own.what.attributes()]
-                .concat()
-                .into_iter()
-                .map(|subject| subject.name().cloned().map_or(subject.clone(), Subject::Name))
-                .collect::<BTreeSet<_>>()
+        let gained = growth.what.subjects();
+        let is_about_it = |known: &Difference| match known.what.subjects().as_slice() {
+            [] => gained.is_empty(),
+            own => own.iter().any(|subject| gained.iter().any(|other| other.is_same(subject))),
         };
         // To require what the other side does not have is mended only by dropping it.
         let lacks_it = |own: &Difference| match &own.what {
@@ -229,13 +232,13 @@ impl Judge<'_> {
                 .iter()
                 .any(|id| growth.place.declarations[side.other()].contains(id)),
         };
-        self.accepted.iter().any(|known| {
+        let is_met = |known: &&Difference| {
             known.accepted_by != side
                 && (!lacks_it(known) || lacks_it(growth))
                 && is_there(known)
-                && (subjects(known) == subjects(growth)
-                    || !subjects(known).is_disjoint(&subjects(growth)))
-        })
+                && is_about_it(known)
+        };
+        self.accepted.iter().filter(is_met).collect()
     }
 }
 
