@@ -245,24 +245,26 @@ fn a_mend_beside_a_known_difference_is_not_new_through_xsi_type() {
 }
 
 #[test]
-fn behind_a_known_child_only_what_the_reference_has_is_a_mend() {
+fn only_what_the_reference_has_is_a_mend() {
     let schema = |branch: &str| {
         let elements = ["mail", "extra", "street", "town"]
             .map(|name| format!("{name} = element {name} {{ empty }}\n"));
         format!("start = element a {{ mail | ({branch}) }}\n{}", elements.concat())
     };
-    let mut folder = Folder::new()
-        .with("old.rnc", schema("street, street?, town"))
-        .with("new.rnc", schema("extra, street, town"));
-    assert_eq!(folder.run(&format!("{COMPARE} --update-baseline")).code, 0);
-    for (branch, status) in [
-        ("extra?, street, town", 0),
-        ("street, town", 0),
-        ("extra, street?, town", 1),
-        ("extra, street+, town", 1),
+    let with_extra = "extra, street, town";
+    for (known, edited, status) in [
+        (with_extra, "extra?, street, town", 0),
+        (with_extra, "street, town", 0),
+        (with_extra, "extra, street?, town", 1),
+        (with_extra, "extra, street+, town", 1),
+        ("street | town", "street | town | (street, town)", 0),
+        ("street | town", "street? | town", 1),
     ] {
-        folder = folder.with("new.rnc", schema(branch));
-        let ran = folder.run(COMPARE);
-        assert_eq!(ran.code, status, "{branch}: {}", ran.stdout);
+        let folder = Folder::new()
+            .with("old.rnc", schema("street, street?, town"))
+            .with("new.rnc", schema(known));
+        assert_eq!(folder.run(&format!("{COMPARE} --update-baseline")).code, 0);
+        let ran = folder.with("new.rnc", schema(edited)).run(COMPARE);
+        assert_eq!(ran.code, status, "{known}, then {edited}: {}", ran.stdout);
     }
 }

@@ -121,15 +121,10 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
                 Some((side, trace(&mut editors[side].1).into_iter().find(gains)?.difference))
             });
         let is_traced = !shown.is_empty();
-        let gain = edit.as_ref().filter(|(side, _)| *side == accepted_by).map(|(_, gain)| gain);
-        let (is_mend, is_no_more) = gain.map_or((false, false), |gain| {
-            let shortfalls = judge.shortfalls_met_by(gain);
-            (!shortfalls.is_empty(), shortfalls.iter().any(|known| known.is_narrowed_by(gain)))
-        });
+        let is_mend =
+            edit.as_ref().is_some_and(|(side, gain)| *side == accepted_by && judge.is_mend(gain));
         match drift {
-            // The other side has stopped before this step, so only the facts can vouch for it.
-            Drift::Grown if is_no_more => continue,
-            Drift::Grown => {}
+            Drift::Grown if is_mend => continue,
             // One step can both use a mend and show a known difference.
             _ if is_mend || drift == Drift::Uncovered => {
                 shown.retain(|own| !judge.is_accepted(&own.difference, entries))
@@ -209,14 +204,9 @@ impl Judge<'_> {
         }
     }
 
-    /// Where a side was known to fall short in what it has gained, as `growth`, over its earlier self.
-    fn shortfalls_met_by(&self, growth: &Difference) -> Vec<&Difference> {
+    /// Whether `growth`, a side's gain over its earlier self, is no more than it was known to lack.
+    fn is_mend(&self, growth: &Difference) -> bool {
         let side = growth.accepted_by;
-        let gained = growth.what.subjects();
-        let is_about_it = |known: &Difference| match known.what.subjects().as_slice() {
-            [] => gained.is_empty(),
-            own => own.iter().any(|subject| gained.iter().any(|other| other.is_same(subject))),
-        };
         // To require what the other side does not have is mended only by dropping it.
         let lacks_it = |own: &Difference| match &own.what {
             What::MissingAttribute { is_declared, .. } => !is_declared,
@@ -232,13 +222,12 @@ impl Judge<'_> {
                 .iter()
                 .any(|id| growth.place.declarations[side.other()].contains(id)),
         };
-        let is_met = |known: &&Difference| {
+        self.accepted.iter().any(|known| {
             known.accepted_by != side
                 && (!lacks_it(known) || lacks_it(growth))
                 && is_there(known)
-                && is_about_it(known)
-        };
-        self.accepted.iter().filter(is_met).collect()
+                && known.is_narrowed_by(growth)
+        })
     }
 }
 
