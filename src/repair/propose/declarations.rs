@@ -34,10 +34,10 @@ pub fn small<'a>(pairing: &Pairing<'a>) -> Vec<Proposal<'a>> {
 /// Another of the candidate's named types for the element.
 pub fn other_type<'a>(pairing: &Pairing<'a>) -> Option<Proposal<'a>> {
     let Pairing { schemas, wanted, layout, .. } = pairing;
+    layout.element.at.child(&["complexType"]).is_none().then_some(())?;
     let name = lookalike::complex(schemas.components, wanted)?;
     let present = layout.definition.as_ref().map(|definition| definition.at);
-    let is_named = layout.element.at.child(&["complexType"]).is_none();
-    (is_named && schemas.components.global(Kind::Type, &name) != present)
+    (schemas.components.global(Kind::Type, &name) != present)
         .then(|| Proposal::of(retype(layout.element.at, "type", Typed::Named(name))))
 }
 
