@@ -29,6 +29,11 @@ pub fn within(component: Component<'_>) -> Vec<Component<'_>> {
     std::iter::once(component).chain(component.children().flat_map(within)).collect()
 }
 
+/// All that is written in any of the schema's files.
+pub fn everything<'a>(components: &Components<'a>) -> impl Iterator<Item = Component<'a>> {
+    components.schemas().iter().flat_map(|&schema| within(schema))
+}
+
 /// The definitions that `spot` names in `attribute`. A built-in type has none.
 pub fn follow<'a>(
     components: &Components<'a>,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::layout::{Layout, attribute_name, within};
+use super::layout::{Layout, attribute_name, everything};
 use super::outline::{Content, Outline};
 use super::particle::Particle;
 use super::piece::Piece;
@@ -14,7 +14,7 @@ use crate::xsd::{Component, Components, Kind};
 fn unused(components: &Components) -> BTreeSet<Name> {
     let mut names: BTreeSet<Name> =
         components.all(Kind::Type).map(|(name, _)| name.clone()).collect();
-    for part in components.schemas().iter().flat_map(|&schema| within(schema)) {
+    for part in everything(components) {
         for (_, name) in
             Piece::head(part).references().iter().filter(|(kind, _)| *kind == Kind::Type)
         {
@@ -37,7 +37,7 @@ pub fn simple(components: &Components, wanted: &Piece) -> Option<Name> {
 /// A complex type with the children and attributes of `wanted`, and if there is one an unused one.
 pub fn complex<'a>(components: &Components<'a>, wanted: &Outline) -> Option<Name> {
     let names = |particle: &Particle| -> BTreeSet<Name> {
-        particle.leaves().into_iter().filter_map(|leaf| leaf.name().cloned()).collect()
+        particle.names().into_iter().flatten().cloned().collect()
     };
     let children = match &wanted.content {
         Content::Elements(particle) | Content::Mixed(particle) => names(particle),

@@ -6,7 +6,7 @@ use super::pairing::{Schemas, alone_and_together};
 use crate::grammar::ElementId;
 use crate::prove::{Difference, What};
 use crate::repair::compare::hunks;
-use crate::repair::layout::{component_at, within};
+use crate::repair::layout::{component_at, everything, within};
 use crate::repair::outline::Reading;
 use crate::repair::piece::{Operation, Piece, Value};
 use crate::repair::proposal::Proposal;
@@ -191,7 +191,7 @@ fn renamed<'a>(
 ) -> Option<Vec<Operation<'a>>> {
     let old = (kind, global.name().ok()?);
     let mut operations = vec![Operation::set(global, "name", Some(&*new.local))];
-    for user in components.schemas().iter().flat_map(|&schema| within(schema)) {
+    for user in everything(components) {
         let head = Piece::head(user);
         for (attribute, value) in
             head.attributes.iter().filter(|_| head.references().contains(&old))

@@ -10,7 +10,7 @@ mod particles;
 mod roots;
 mod values;
 
-use super::layout::{self, Layout, within};
+use super::layout::{self, Layout, everything};
 use super::outline::Reading;
 use super::piece::{Action, Operation, Piece, Value};
 use super::proposal::{Proposal, Spot};
@@ -172,12 +172,7 @@ impl<'a> Proposer<'a> {
 
 /// Has one wildcard, or all in one parent, check more or less.
 fn other_processing<'a>(components: &Components<'a>) -> Vec<Proposal<'a>> {
-    let wildcards: Vec<_> = components
-        .schemas()
-        .iter()
-        .flat_map(|&schema| within(schema))
-        .filter(|own| own.tag() == "any")
-        .collect();
+    let wildcards: Vec<_> = everything(components).filter(|own| own.tag() == "any").collect();
     let mut proposals = Vec::new();
     for process in ["skip", "lax", "strict"] {
         let others = || wildcards.iter().filter(|&&any| layout::wildcard(any).process != process);

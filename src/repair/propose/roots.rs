@@ -2,7 +2,7 @@
 
 use super::pairing::Schemas;
 use crate::prove::{Difference, What};
-use crate::repair::layout::within;
+use crate::repair::layout::everything;
 use crate::repair::piece::{Action, Operation, Piece, Value};
 use crate::repair::proposal::{Proposal, Spot};
 use crate::repair::render::unused_name;
@@ -51,8 +51,7 @@ pub fn without<'a>(schemas: Schemas<'a>, differences: &[&Difference]) -> Vec<Vec
 }
 
 fn all_elements<'a>(components: &Components<'a>) -> Vec<Component<'a>> {
-    let parts = components.schemas().iter().flat_map(|&schema| within(schema));
-    parts.filter(|own| own.tag() == "element").collect()
+    everything(components).filter(|own| own.tag() == "element").collect()
 }
 
 fn naming<'a>(elements: &[Component<'a>], attribute: &str, name: &Name) -> Vec<Component<'a>> {
