@@ -71,11 +71,13 @@ pub fn attach(
     panel: &Panel,
     report: &mut Report,
 ) {
+    let shared = shared_shapes(trials);
     let on_schema = |patch: &Patch| {
         let (schemas, patched) = (schemas?, patch.apply(&draft.xsd)?);
         let removed = tested(
             &schemas.candidate,
             &Schema::compile(&patched, STEM, &[]).ok()?,
+            &shared,
             trials,
             report,
         )?;
@@ -196,22 +198,18 @@ fn stored(patch: &Patch, assurance: Assurance, [old, new]: [&Source; 2], file: &
     Fix::Patch { name: patch.name.into(), summary: summary(patch), assurance, diff }
 }
 
-/// The cases that `patched` mends, if documents that both schemas accepted still pass.
+/// The cases that `patched` mends, if `shared`, which both schemas accepted, still pass.
 fn tested(
     original: &Schema,
     patched: &Schema,
+    shared: &[&str],
     trials: &[Trial],
     report: &Report,
 ) -> Option<BTreeSet<String>> {
     // The patches only add assertions, which cannot make a document valid that was not.
-    let is_shared = |trial: &&Trial| trial.ballots.both(|ballot| ballot.ours() == Some(true));
-    let mut shapes = FxHashSet::default();
-    let shared: Vec<&str> = (trials.iter().filter(is_shared))
-        .map(|trial| trial.document.text.as_str())
-        .filter(|text| adds_a_shape(text, &mut shapes))
-        .collect();
-    let verdicts = verdicts_under_xsd_1_1(patched, &shared);
-    let failing = shared.into_iter().zip(verdicts).filter(|(_, verdict)| *verdict != Some(true));
+    let verdicts = verdicts_under_xsd_1_1(patched, shared);
+    let failing =
+        shared.iter().copied().zip(verdicts).filter(|(_, verdict)| *verdict != Some(true));
     let (failing, verdicts): (Vec<&str>, Vec<_>) = failing.unzip();
     // The 1.1 validator has quirks of its own, so a failure counts only if the patch caused it.
     if !failing.is_empty() && verdicts_under_xsd_1_1(original, &failing) != verdicts {
@@ -236,6 +234,14 @@ fn tested(
         surplus.into_iter().zip(rejects(&witnesses)).filter(|(_, is_rejected)| *is_rejected);
     let mended = mended.map(|(finding, _)| finding).filter(is_gone_from_the_corpus);
     Some(mended.flat_map(|finding| finding.cases.clone()).collect())
+}
+
+/// Enough of the documents that both schemas accept to hold every shape of element among them.
+fn shared_shapes(trials: &[Trial]) -> Vec<&str> {
+    let is_shared = |trial: &&Trial| trial.ballots.both(|ballot| ballot.ours() == Some(true));
+    let mut shapes = FxHashSet::default();
+    let texts = trials.iter().filter(is_shared).map(|trial| trial.document.text.as_str());
+    texts.filter(|text| adds_a_shape(text, &mut shapes)).collect()
 }
 
 /// The assertions count children and attributes and read no value, so a document tests them anew
