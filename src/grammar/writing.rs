@@ -33,6 +33,12 @@ pub enum Says {
     Structure,
 }
 
+impl Says {
+    fn is_declaration(&self) -> bool {
+        matches!(self, Self::Element(_) | Self::Attribute(_))
+    }
+}
+
 #[derive(Debug)]
 pub struct Clause {
     pub site: Site,
@@ -112,8 +118,7 @@ impl Writing {
         else {
             return false;
         };
-        let is_open = |says: &Says| !matches!(says, Says::Element(_) | Says::Attribute(_));
-        self.leading_to(owner, &is_open).contains(definition)
+        self.leading_to(owner, &|says: &Says| !says.is_declaration()).contains(definition)
     }
 
     /// The clauses of `owner` that pass `is_sought`, and all on the way down to them, innermost first.
@@ -123,7 +128,7 @@ impl Writing {
         let mut stack = vec![(owner, false)];
         while let Some((id, is_finished)) = stack.pop() {
             let Clause { says, parts, .. } = &self[id];
-            let is_open = id == owner || !matches!(says, Says::Element(_) | Says::Attribute(_));
+            let is_open = id == owner || !says.is_declaration();
             if is_finished {
                 let is_on_the_way = (id != owner && is_sought(says))
                     || (is_open && parts.iter().any(|part| leads.get(part) == Some(&true)));

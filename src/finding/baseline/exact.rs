@@ -20,8 +20,6 @@ const MOST_NEWS: usize = 3;
 struct Judge<'a> {
     atlases: [Atlas<'a>; 2],
     accepted: Vec<Difference>,
-    then: Pair<&'a Grammar>,
-    now: Pair<&'a Grammar>,
     /// The present differences that show without `xsi:type`.
     plain: Vec<Difference>,
     labels: Pair<String>,
@@ -46,8 +44,6 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
     let judge = Judge {
         atlases: [then, now].map(Atlas::of),
         accepted: earlier.differences.into_iter().map(|own| own.reading.difference).collect(),
-        then,
-        now,
         plain: (report.findings.iter().flat_map(|finding| &finding.differences))
             .filter(|own| own.place.xsi_type.is_none())
             .cloned()
@@ -185,16 +181,16 @@ impl Judge<'_> {
         if difference.kind() == Kind::Constraint {
             return entries.iter().any(|entry| entry.cases.contains(&difference.case()));
         }
+        let [then, now] = &self.atlases;
         if difference.place.xsi_type.is_some() {
             // A proof does not read a type again for `xsi:type` once an element has shown it.
             let is_its_echo = |plain: &Difference| {
-                is_echo(difference, plain, self.now) && self.is_accepted(plain, entries)
+                is_echo(difference, plain, now.grammars) && self.is_accepted(plain, entries)
             };
             let identity = difference.identity();
             return self.accepted.iter().any(|known| known.identity().contains(&identity))
                 || self.plain.iter().any(is_its_echo);
         }
-        let [then, now] = &self.atlases;
         let mut containing =
             self.accepted.iter().filter(|known| known.contains(difference)).peekable();
         containing.peek().is_some() && {
@@ -206,7 +202,7 @@ impl Judge<'_> {
 
     /// Whether `growth`, a side's gain over its earlier self, is no more than it was known to lack.
     fn is_mend(&self, growth: &Difference) -> bool {
-        let side = growth.accepted_by;
+        let (side, [then, _]) = (growth.accepted_by, &self.atlases);
         // To require what the other side does not have is mended only by dropping it.
         let lacks_it = |own: &Difference| match &own.what {
             What::MissingAttribute { is_declared, .. } => !is_declared,
@@ -217,7 +213,7 @@ impl Judge<'_> {
             (Some(known), Some(name)) => known == name,
             (None, Some(name)) => known.place.declarations[side]
                 .iter()
-                .any(|&id| self.then[side].writing.has_type(id, name)),
+                .any(|&id| then.grammars[side].writing.has_type(id, name)),
             _ => known.place.declarations[side]
                 .iter()
                 .any(|id| growth.place.declarations[side.other()].contains(id)),

@@ -18,7 +18,7 @@ pub type Way = Vec<Name>;
 
 /// Which declaration holds which, leaving out what only wildcards and `xsi:type` let in.
 pub struct Atlas<'g> {
-    grammars: Pair<&'g Grammar>,
+    pub grammars: Pair<&'g Grammar>,
     parents: Pair<FxHashMap<ElementId, Vec<ElementId>>>,
     by_name: Pair<FxHashMap<&'g Name, Vec<ElementId>>>,
     /// Thousands of differences can share a place.
