@@ -234,14 +234,8 @@ fn a_mend_beside_a_known_difference_is_not_new_through_xsi_type() {
         ))
     };
     let extra = "<element name='extra' type='xs:int'/>";
-    let compare = "compare old new --engines lostcheck --baseline known.json";
-    let mut folder = Folder::new().with("old", schema("", 5)).with("new", schema(extra, 1));
-    assert_eq!(folder.run(&format!("{compare} --update-baseline")).code, 0);
-    for (most, status) in [(5, 0), (3, 0), (6, 1)] {
-        folder = folder.with("new", schema(extra, most));
-        let ran = folder.run(compare);
-        assert_eq!(ran.code, status, "{most}: {}", ran.stdout);
-    }
+    let seconds = [(&*schema(extra, 5), 0), (&schema(extra, 3), 0), (&schema(extra, 6), 1)];
+    after(&schema("", 5), &schema(extra, 1), &seconds);
 }
 
 #[test]
@@ -260,11 +254,6 @@ fn only_what_the_reference_has_is_a_mend() {
         ("street | town", "street | town | (street, town)", 0),
         ("street | town", "street? | town", 1),
     ] {
-        let folder = Folder::new()
-            .with("old.rnc", schema("street, street?, town"))
-            .with("new.rnc", schema(known));
-        assert_eq!(folder.run(&format!("{COMPARE} --update-baseline")).code, 0);
-        let ran = folder.with("new.rnc", schema(edited)).run(COMPARE);
-        assert_eq!(ran.code, status, "{known}, then {edited}: {}", ran.stdout);
+        after(&schema("street, street?, town"), &schema(known), &[(&schema(edited), status)]);
     }
 }
