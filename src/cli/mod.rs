@@ -1,11 +1,13 @@
 //! The command-line tool.
 
 mod arguments;
+mod checking;
 mod comparing;
 mod exporting;
 mod fixing;
 mod informing;
 mod loading;
+mod running;
 mod validating;
 
 use std::io::{ErrorKind, Write};
@@ -49,7 +51,7 @@ fn run(command: Command) -> Result<Exit, Error> {
             .map_err(|error| Error(format!("could not start threads: {error}")))?;
     }
     match command {
-        Command::Check(arguments) => comparing::check(arguments),
+        Command::Check(arguments) => checking::check(arguments),
         Command::Compare(arguments) => comparing::compare(arguments),
         Command::Validate(arguments) => validating::validate(&arguments),
         Command::Generate(arguments) => exporting::generate(&arguments),

@@ -2,6 +2,7 @@
 
 mod accepted;
 mod coarse;
+mod differences;
 mod entry;
 mod exact;
 mod image;
@@ -12,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gone, Kind, Novelty, Report};
+use super::{Gone, Kind, Report};
 use crate::files::Error;
 use crate::stored;
 use entry::Entry;
@@ -73,33 +74,7 @@ impl Baseline {
                 coarse::mark_by_cases(&self.findings, finding, &cases);
             }
         }
-        for open in &mut report.undecided {
-            open.novelty = if self.undecided.contains(&open.construct) {
-                Novelty::Known
-            } else {
-                Novelty::New
-            };
-        }
-        match (&self.schemas, report.compared.clone()) {
-            _ if self.is_coarse() => coarse::mark(&self.findings, report),
-            (Some(image), Some(present)) if *image == Image::of(&present) => {
-                exact::mark_listed(&self.findings, report)
-            }
-            (Some(image), Some(present)) => {
-                let unfit = |error| {
-                    Error::in_file(
-                        &self.path,
-                        format!("its copy of a schema does not load: {error}"),
-                    )
-                };
-                exact::mark(&self.findings, &image.load().map_err(unfit)?, &present, report)
-            }
-            // With no schemas to go by, nothing that they could differ in has been accepted.
-            _ => {
-                exact::mark_listed(&[], report);
-                report.undecided.iter_mut().for_each(|open| open.novelty = Novelty::New);
-            }
-        }
+        self.mark_differences(report)?;
         self.note_gone(report);
         Ok(())
     }

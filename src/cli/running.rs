@@ -1,0 +1,82 @@
+//! What `check` and `compare` do around their job: baseline, report, repair and exit status.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish};
+
+use super::arguments::Reporting;
+use super::{Exit, fixing, print, tell};
+use crate::compare::Progress;
+use crate::engine::Panel;
+use crate::files::{self, Error};
+use crate::finding::{Baseline, Finding, Report};
+use crate::lost::specification::Draft;
+use crate::report::{self, Detail};
+use crate::schema::stand_ins;
+use crate::words;
+
+const COARSE: &str = "the baseline has format 1, which is coarser: a difference can grow under it unseen; --update-baseline upgrades it";
+
+pub fn run(
+    options: &Reporting,
+    draft: Option<&Draft>,
+    job: impl FnOnce(&Panel, Progress, Option<&Baseline>) -> Result<Report, Error>,
+) -> Result<Exit, Error> {
+    // A baseline that cannot be read must not be overwritten either: it may be from a later release.
+    let stored = options.baseline.as_deref().filter(|path| {
+        !options.update_baseline || path.metadata().is_ok_and(|file| file.len() > 0)
+    });
+    let baseline = stored.map(Baseline::read).transpose()?;
+    let panel = Panel::start(&options.engines.wanted)
+        .with_guests(&options.engine_commands)
+        .map_err(Error)?;
+    let mut report = {
+        let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
+        if !spinner.is_hidden() {
+            spinner.enable_steady_tick(Duration::from_millis(100));
+        }
+        let progress = |stage: &str| {
+            spinner.set_message(stage.to_owned());
+            if options.verbose {
+                let seconds = format!("{:.3}", spinner.elapsed().as_secs_f64());
+                spinner.suspend(|| tell(&seconds, stage));
+            }
+        };
+        job(&panel, &progress, baseline.as_ref().filter(|_| !options.update_baseline))?
+    };
+    let subjects = &report.subjects;
+    report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
+    match (&baseline, options.baseline.as_deref().filter(|_| options.update_baseline)) {
+        (_, Some(path)) => {
+            let updated = Baseline::of(&report, path);
+            updated.write()?;
+            updated.mark(&mut report)?;
+            baseline.iter().for_each(|earlier| earlier.note_gone(&mut report));
+            tell("note", &format!("wrote the baseline {}", path.display()));
+        }
+        (Some(baseline), None) => {
+            baseline.mark(&mut report)?;
+            if baseline.is_coarse() {
+                tell("note", COARSE);
+                report.notes.push(words::capitalised(COARSE) + ".");
+            }
+        }
+        (None, None) => {}
+    }
+    report.require(options.requirement);
+    if let Some(folder) = &options.out {
+        report::write_evidence(&report, folder)?;
+        let text = report::of_comparison(&report, options.format, Detail::All);
+        files::write(&folder.join("report").with_extension(options.format.extension()), &text)?;
+    }
+    let detail = if options.all { Detail::All } else { Detail::Pressing };
+    print(&report::of_comparison(&report, options.format, detail))?;
+    if let Some(target) = &options.fix {
+        fixing::fix(target, &report, draft, baseline.as_ref(), &panel)?;
+    }
+    Ok(match (report.findings.iter().any(Finding::fails), report.has_open_questions()) {
+        (true, _) => Exit::Findings,
+        (false, true) => Exit::Undecided,
+        (false, false) => Exit::Clean,
+    })
+}
