@@ -3,6 +3,7 @@
 mod baseline;
 mod captures;
 mod check;
+mod claims;
 mod compare;
 mod compatibility;
 mod differences;

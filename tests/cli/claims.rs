@@ -1,0 +1,8 @@
+//! What the tool claims, held against what is so.
+
+mod drawn;
+mod equivalent;
+mod fix;
+mod known;
+mod lines;
+mod silence;

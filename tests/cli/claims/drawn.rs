@@ -1,0 +1,1 @@
+//! Seeded schemas unlike LoST's, and edits of them.

@@ -1,0 +1,1 @@
+//! "Equivalent" means that all was compared.

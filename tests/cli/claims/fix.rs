@@ -1,0 +1,1 @@
+//! "Mended" means compared again, and nothing of the user's is lost.

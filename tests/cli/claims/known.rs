@@ -1,0 +1,1 @@
+//! "Known" means proved known.
