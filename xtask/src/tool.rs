@@ -54,7 +54,12 @@ pub fn subfolder_or_self(folder: &Path, name: &str) -> PathBuf {
 pub struct Tool(pub PathBuf);
 
 impl Tool {
+    /// Builds the command, unless `LOSTCHECK_BINARY` names one to use instead.
     pub fn build() -> Result<Self> {
+        if let Some(given) = std::env::var_os("LOSTCHECK_BINARY") {
+            let found = std::fs::canonicalize(&given);
+            return found.map(Self).with_context(|| format!("LOSTCHECK_BINARY is {given:?}"));
+        }
         let output = cargo()
             .args([
                 "build",
