@@ -63,7 +63,8 @@ impl Folder {
 
     /// `line` is split at spaces.
     fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_lostcheck"));
+        let built = env!("CARGO_BIN_EXE_lostcheck").into();
+        let mut command = Command::new(std::env::var_os("LOSTCHECK_BINARY").unwrap_or(built));
         // Tests run side by side, and a busy machine is not a hung engine.
         command
             .current_dir(self.path())
