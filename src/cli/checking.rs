@@ -1,12 +1,15 @@
 //! `check`.
 
+use std::path::Path;
+
 use super::Exit;
 use super::arguments::Check;
-use super::running::run;
+use super::running::{Candidate, Setting, run};
 use crate::files::Error;
 use crate::lost::corpus;
 use crate::lost::review::Review;
 use crate::lost::specification::{Draft, Rfc};
+use crate::source::Source;
 
 pub fn check(arguments: Check) -> Result<Exit, Error> {
     let draft = match (&arguments.draft, &arguments.xsd) {
@@ -28,13 +31,15 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
         .collect::<Result<Vec<_>, _>>()?
         .into_iter()
         .unzip();
-    let (errata, seed) = (arguments.errata.selection, arguments.reporting.seed);
-    run(&arguments.reporting, Some(&draft), |panel, progress, _| {
+    let (errata, seed) = (&arguments.errata.selection, arguments.reporting.seed);
+    run(&arguments.reporting, Candidate::Draft(&draft), |setting| {
+        let Setting { panel, progress, .. } = setting;
+        let mended = mended(&arguments, &draft, setting)?.map(|own| own.with_catalogs(&catalogs));
         let mut report = Review {
-            draft: &draft,
-            rfc,
-            errata,
-            corpus: corpus.into_iter().flatten().collect(),
+            draft: mended.as_ref().unwrap_or(&draft),
+            rfc: rfc.clone(),
+            errata: errata.clone(),
+            corpus: corpus.concat(),
             seed,
             panel,
             progress,
@@ -47,4 +52,16 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
         );
         Ok(report)
     })
+}
+
+/// The draft as `--fix` has mended it, in the run that checks the result.
+fn mended(arguments: &Check, given: &Draft, setting: Setting) -> Result<Option<Draft>, Error> {
+    let main = arguments.draft.as_deref().unwrap_or(Path::new(&given.xsd.file));
+    let Some(copy) = setting.mended(main) else { return Ok(None) };
+    let extension = arguments.ext.as_deref().map(|path| setting.mended(path).unwrap_or(path));
+    Ok(Some(match (&arguments.draft, &arguments.xsd) {
+        (Some(_), _) => Draft::from_document(copy)?,
+        (None, Some(_)) => Draft::from_files(copy, extension)?,
+        (None, None) => Draft { xsd: Source::read(copy)?, ..Draft::bundled() },
+    }))
 }

@@ -1,20 +1,26 @@
 //! `compare`.
 
 use super::arguments::Compare;
-use super::running::run;
+use super::running::{Candidate, Setting, run};
 use super::{Exit, fixing, loading};
 use crate::compare::{Comparison, Detection, Renaming};
 use crate::files::Error;
 use crate::finding::{Baseline, Label, Subject};
 use crate::grammar::Xsi;
 use crate::prove::Universe;
+use crate::schema::operand::Operand;
 use crate::side::Pair;
 use crate::words;
 
 pub fn compare(arguments: Compare) -> Result<Exit, Error> {
-    run(&arguments.reporting, None, |panel, progress, baseline| {
+    let (reference, given) =
+        (Operand::read(&arguments.reference)?, Operand::read(&arguments.candidate)?);
+    run(&arguments.reporting, Candidate::Operand(&given), |setting| {
+        let Setting { panel, progress, baseline, .. } = setting;
         progress("compiling the schemas");
-        let (mut schemas, taken) = loading::pair(&arguments)?;
+        let mended = setting.mended(&arguments.candidate).map(Operand::read).transpose()?;
+        let candidate = mended.as_ref().unwrap_or(&given);
+        let (mut schemas, taken) = loading::pair(&reference, candidate, &arguments.loading)?;
         if arguments.reporting.fix.is_some() {
             fixing::refuse_unless_xsd(&schemas.candidate)?;
         }
@@ -56,8 +62,10 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             progress,
         }
         .run();
-        progress("computing patches");
-        fixing::offer_patches(&mut report, panel);
+        if mended.is_none() {
+            progress("computing patches");
+            fixing::offer_patches(&mut report, panel);
+        }
         renaming.into_iter().for_each(|own| own.conclude(&schemas.candidate, panel, &mut report));
         report.notes.extend(taken);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::arguments::{Compare, Loading};
+use super::arguments::Loading;
 use super::tell;
 use crate::files::Error;
 use crate::lost::bundle;
@@ -21,11 +21,14 @@ pub fn one(path: &Path, options: &Loading) -> Result<Arc<Schema>, Error> {
 }
 
 /// Both schemas, and notes on what was taken from documents.
-pub fn pair(arguments: &Compare) -> Result<(Pair<Arc<Schema>>, Vec<String>), Error> {
-    let catalogs = arguments.loading.catalogs()?;
-    let (old, new) = (Operand::read(&arguments.reference)?, Operand::read(&arguments.candidate)?);
+pub fn pair(
+    old: &Operand,
+    new: &Operand,
+    options: &Loading,
+) -> Result<(Pair<Arc<Schema>>, Vec<String>), Error> {
+    let catalogs = options.catalogs()?;
     let (reference, candidate) =
-        rayon::join(|| old.load(Some(&new), &catalogs), || new.load(Some(&old), &catalogs));
+        rayon::join(|| old.load(Some(new), &catalogs), || new.load(Some(old), &catalogs));
     let (reference, candidate) = (reference?, candidate?);
     let errata = [old.title(), new.title()].contains(&Some(bundle::RFC)).then(|| {
         format!("{} was taken as published; `lostcheck check` applies its errata.", bundle::RFC)

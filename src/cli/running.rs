@@ -1,5 +1,6 @@
 //! What `check` and `compare` do around their job: baseline, report, repair and exit status.
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish};
@@ -12,15 +13,42 @@ use crate::files::{self, Error};
 use crate::finding::{Baseline, Finding, Report};
 use crate::lost::specification::Draft;
 use crate::report::{self, Detail};
+use crate::schema::operand::Operand;
 use crate::schema::stand_ins;
 use crate::words;
 
 const COARSE: &str = "the baseline has format 1, which is coarser: a difference can grow under it unseen; --update-baseline upgrades it";
 
+/// What the user gave to be measured.
+#[derive(Clone, Copy)]
+pub enum Candidate<'a> {
+    /// To `check`.
+    Draft(&'a Draft),
+    /// To `compare`.
+    Operand(&'a Operand),
+}
+
+/// What a job runs with. `--fix` runs the job a second time, on mended copies of the candidate's files.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub panel: &'a Panel,
+    pub progress: Progress<'a>,
+    pub baseline: Option<&'a Baseline>,
+    /// Each file as the user named it, and its copy.
+    copies: &'a [(PathBuf, PathBuf)],
+}
+
+impl<'a> Setting<'a> {
+    /// What to read in the place of the candidate's `file`; nothing in the first run.
+    pub fn mended(&self, file: &Path) -> Option<&'a Path> {
+        self.copies.iter().find(|(original, _)| original == file).map(|(_, copy)| copy.as_path())
+    }
+}
+
 pub fn run(
     options: &Reporting,
-    draft: Option<&Draft>,
-    job: impl FnOnce(&Panel, Progress, Option<&Baseline>) -> Result<Report, Error>,
+    candidate: Candidate,
+    job: impl Fn(Setting) -> Result<Report, Error>,
 ) -> Result<Exit, Error> {
     // A baseline that cannot be read must not be overwritten either: it may be from a later release.
     let stored = options.baseline.as_deref().filter(|path| {
@@ -42,7 +70,8 @@ pub fn run(
                 spinner.suspend(|| tell(&seconds, stage));
             }
         };
-        job(&panel, &progress, baseline.as_ref().filter(|_| !options.update_baseline))?
+        let baseline = baseline.as_ref().filter(|_| !options.update_baseline);
+        job(Setting { panel: &panel, progress: &progress, baseline, copies: &[] })?
     };
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
@@ -72,6 +101,10 @@ pub fn run(
     let detail = if options.all { Detail::All } else { Detail::Pressing };
     print(&report::of_comparison(&report, options.format, detail))?;
     if let Some(target) = &options.fix {
+        let draft = match candidate {
+            Candidate::Draft(draft) => Some(draft),
+            Candidate::Operand(_) => None,
+        };
         fixing::fix(target, &report, draft, baseline.as_ref(), &panel)?;
     }
     Ok(match (report.findings.iter().any(Finding::fails), report.has_open_questions()) {

@@ -51,6 +51,7 @@ impl Manifest {
     }
 }
 
+#[derive(Clone)]
 pub struct Curated {
     pub entry: Entry,
     /// Its origin is the path of its file.

@@ -65,6 +65,7 @@ impl Draft {
     }
 }
 
+#[derive(Clone)]
 pub struct Rfc {
     pub name: String,
     pub schema: Arc<Source>,

@@ -24,7 +24,7 @@ pub struct Block {
     pub caption: Option<String>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Document {
     pub file: String,
     /// The name that the document gives itself, such as "RFC 5222".
