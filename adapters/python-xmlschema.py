@@ -7,7 +7,7 @@ import xmlschema
 READERS = {"xsd": xmlschema.XMLSchema10, "xsd-1.1": xmlschema.XMLSchema11}
 
 
-def say(*words):
+def say(*words: object) -> None:
     line = " ".join(" ".join(map(str, words)).split())
     sys.stdout.buffer.write(line.encode() + b"\n")
     sys.stdout.buffer.flush()

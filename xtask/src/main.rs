@@ -34,6 +34,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   docs PATH [--check]  regenerate docs/report.md from the documents in the folder PATH
   browser            the HTML report in Chromium
   install            package the crate, install it elsewhere, and run it
+  python             ruff and mypy
   bench              speed and memory beside other validators
   bench stream       of that, only the large documents
   bench releases PATH [BINARY]  the published pairs, beside an earlier build
@@ -59,8 +60,8 @@ fn main() -> Result<()> {
             std::process::exit(status.code().unwrap_or(2))
         }
         ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT, PATCH].concat())
-            .and_then(|()| python::ensure_xmlschema())
-            .and_then(|()| run(cargo().args(["test", "--workspace", "--locked"]))),
+            .and_then(|()| python::validators())
+            .and_then(|_| run(cargo().args(["test", "--workspace", "--locked"]))),
         ["mutants"] => mutants::run(&tool(&[JAVA, XMLLINT])?),
         ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),
         ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
@@ -70,6 +71,7 @@ fn main() -> Result<()> {
         ["docs", path, "--check"] => docs::check(&tool(&[JAVA])?, Path::new(path)),
         ["browser"] => browser::run(&tool(&[BROWSER])?),
         ["install"] => packages::ensure(BUILD).and_then(|()| install::run()),
+        ["python"] => python::lint(),
         ["bench"] => {
             let tool = tool(&[JAVA, XMLLINT, TIME])?;
             bench::run(&tool)?;

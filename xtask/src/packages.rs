@@ -96,6 +96,11 @@ pub const PIP: &[Package] = &[Package {
     names: ["python3-pip", "python3-pip", "python"],
     is_present: || runs("python3", &["-m", "pip", "--version"]),
 }];
+pub const VENV: &[Package] = &[Package {
+    what: "Python's venv",
+    names: ["python3-venv", "python3", "python"],
+    is_present: || runs("python3", &["-c", "import ensurepip, venv"]),
+}];
 pub const TSHARK: &[Package] = &[Package {
     what: "tshark",
     names: ["tshark", "wireshark-cli", "wireshark"],

@@ -32,6 +32,14 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
+/// What a program prints. It must succeed.
+pub fn output(command: &mut Command) -> Result<String> {
+    let ran = command.output().with_context(|| format!("starting {command:?}"))?;
+    let said = String::from_utf8_lossy(&ran.stderr);
+    ensure!(ran.status.success(), "{command:?} ended with {}: {said}", ran.status);
+    Ok(String::from_utf8(ran.stdout)?)
+}
+
 /// Whether a program is there and succeeds, with its output thrown away.
 pub fn succeeds(command: &mut Command) -> bool {
     command
