@@ -1,18 +1,13 @@
 //! The project's tasks. They use the built `lostcheck` as its users do, so they need no system library.
 
 mod bench;
-mod bench_stream;
-mod bench_traffic;
 mod browser;
-mod captures;
-mod conformance;
 mod docs;
-mod install;
 mod mutants;
-mod outside;
 mod packages;
 mod python;
-mod releases;
+mod shipping;
+mod suites;
 mod tool;
 
 use std::path::Path;
@@ -20,6 +15,8 @@ use std::path::Path;
 use anyhow::{Result, bail};
 
 use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, TIME, TSHARK, XMLLINT, XZ};
+use shipping::install;
+use suites::{captures, conformance, outside, releases};
 use tool::{Tool, cargo, root, run};
 
 const USAGE: &str = "usage: cargo xtask TASK
@@ -75,13 +72,13 @@ fn main() -> Result<()> {
         ["bench"] => {
             let tool = tool(&[JAVA, XMLLINT, TIME])?;
             bench::run(&tool)?;
-            bench_stream::run(&tool).and_then(|()| bench_traffic::run(&tool))
+            bench::stream::run(&tool).and_then(|()| bench::traffic::run(&tool))
         }
-        ["bench", "stream"] => bench_stream::run(&tool(&[XMLLINT, TIME])?),
+        ["bench", "stream"] => bench::stream::run(&tool(&[XMLLINT, TIME])?),
         ["bench", "releases", path, ref earlier @ ..] => {
             releases::bench(&tool(&[TIME, XZ])?, Path::new(path), earlier.first().map(Path::new))
         }
-        ["bench", "traffic"] => bench_traffic::run(&tool(&[TIME])?),
+        ["bench", "traffic"] => bench::traffic::run(&tool(&[TIME])?),
         _ => bail!("{USAGE}"),
     }
 }

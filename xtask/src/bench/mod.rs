@@ -1,5 +1,8 @@
 //! Times lostcheck beside other validators. Every figure is for the whole process.
 
+pub mod stream;
+pub mod traffic;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
@@ -185,7 +188,7 @@ pub fn run(tool: &Tool) -> Result<()> {
         ["reference/lost1.rnc", "candidate/lost1.xsd"],
         1,
     )?;
-    let [rng_file, rnc_file, xsd_file] = crate::outside::docbook();
+    let [rng_file, rnc_file, xsd_file] = crate::suites::outside::docbook();
     if Path::new(&rng_file).exists() {
         compare("DocBook RNG and RNC, own engine", [&rng_file, &rnc_file], 0)?;
         compare("DocBook RNG and XSD, own engine", [&rng_file, &xsd_file], 1)?;

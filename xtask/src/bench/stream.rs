@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::bench::Bench;
+use super::Bench;
 use crate::tool::Tool;
 
 pub fn run(tool: &Tool) -> Result<()> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::bench::Bench;
+use super::Bench;
 use crate::tool::{Tool, root};
 
 const BYTES: usize = 1_000_000_000;

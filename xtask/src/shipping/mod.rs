@@ -1,0 +1,3 @@
+//! The ways in which users get lostcheck, each tried as a user would.
+
+pub mod install;
