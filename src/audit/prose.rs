@@ -10,7 +10,11 @@ use crate::source::{BlockKind, Document, Site, Source};
 use crate::words;
 
 /// The first sentence that has all of `phrases`, whatever its case and its line breaks.
-pub fn sentence_with(prose: &Arc<Source>, phrases: &[&str]) -> Option<Site> {
+pub fn sentence_with(document: &Document, phrases: &[&str]) -> Option<Site> {
+    document.prose().find_map(|prose| sentence_in(prose, phrases))
+}
+
+fn sentence_in(prose: &Arc<Source>, phrases: &[&str]) -> Option<Site> {
     let mut start = 0;
     prose.text.split_inclusive(['.', '?']).find_map(|sentence| {
         let offset = start;
@@ -60,14 +64,12 @@ pub fn undeclared_names(
         })
     };
     let mut mentions: BTreeMap<&str, Vec<Citation>> = BTreeMap::new();
-    for (offset, word) in bracketed(&document.prose.text)
-        .filter(|(_, word)| !declared.contains(word) && !foreign.contains(word))
-    {
-        mentions.entry(word).or_default().push(Citation::new(
-            &document.prose.site(offset),
-            word,
-            None,
-        ));
+    for prose in document.prose() {
+        for (offset, word) in bracketed(&prose.text)
+            .filter(|(_, word)| !declared.contains(word) && !foreign.contains(word))
+        {
+            mentions.entry(word).or_default().push(Citation::new(&prose.site(offset), word, None));
+        }
     }
     let (mut findings, mut miscased) = (Vec::new(), Vec::new());
     let id = |word: &str| format!("undeclared-name/{}/{word}", super::stable_name(name));

@@ -51,7 +51,7 @@ pub fn unreachable(
         );
         let mention = documents
             .iter()
-            .find_map(|document| super::sentence_with(&document.prose, &[&format!("<{name}>")]));
+            .find_map(|document| super::sentence_with(document, &[&format!("<{name}>")]));
         sites.extend(mention.iter().map(|site| Citation::new(site, &name.local, None)));
         let consequence = if mention.is_some() {
             "The text describes it, so a message that follows the text is invalid. "

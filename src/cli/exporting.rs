@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::arguments::Generate;
-use super::{Exit, print};
+use super::{Exit, print, tell};
 use crate::engine::Panel;
 use crate::files::{self, Error};
 use crate::lost::checker::Schemas;
@@ -76,12 +76,13 @@ pub fn generate(arguments: &Generate) -> Result<Exit, Error> {
 
 pub fn extract(path: &Path, folder: &Path) -> Result<Exit, Error> {
     let document = Document::read(path)?;
-    if document.blocks.is_empty() {
-        return Err(Error::in_file(path, "it holds no schema and no XML example"));
+    document.unread.iter().for_each(|unread| tell("note", &unread.to_string()));
+    let named = document.blocks.iter().filter_map(|block| Some((block, file_name(block)?)));
+    if named.clone().next().is_none() {
+        return Err(Error::in_file(path, "it holds no schema and no example"));
     }
     let mut taken = BTreeSet::new();
-    for block in &document.blocks {
-        let (stem, extension) = file_name(block);
+    for (block, (stem, extension)) in named {
         let mut names = std::iter::once(format!("{stem}.{extension}"))
             .chain((2..).map(|number| format!("{stem}-{number}.{extension}")));
         let target = folder.join(names.find(|name| taken.insert(name.clone())).unwrap_or_default());
@@ -96,27 +97,22 @@ pub fn extract(path: &Path, folder: &Path) -> Result<Exit, Error> {
 }
 
 /// A schema is named after the last word of its namespace.
-fn file_name(block: &Block) -> (String, &'static str) {
-    let stem =
+fn file_name(block: &Block) -> Option<(String, &'static str)> {
+    let schema =
         || block.namespace().map_or("schema".into(), |ns| Name::new(ns, "").prefix().to_owned());
-    match block.kind {
-        BlockKind::Xsd => (stem(), "xsd"),
-        BlockKind::RelaxNgXml => (stem(), "rng"),
-        BlockKind::RelaxNgCompact => (stem(), "rnc"),
+    let example = || {
+        let caption = block.caption.as_deref().filter(|caption| caption.starts_with("Figure"));
+        let caption = caption.unwrap_or("example").to_lowercase();
+        format!("examples/{}", caption.replace(|c: char| !c.is_ascii_alphanumeric(), "-"))
+    };
+    Some(match block.kind {
+        BlockKind::Xsd => (schema(), "xsd"),
+        BlockKind::RelaxNgXml => (schema(), "rng"),
+        BlockKind::RelaxNgCompact => (schema(), "rnc"),
         BlockKind::OpenApi => ("openapi".into(), "yaml"),
-        BlockKind::Example => {
-            let caption = block
-                .caption
-                .as_deref()
-                .filter(|caption| caption.starts_with("Figure"))
-                .unwrap_or("example");
-            (
-                format!(
-                    "examples/{}",
-                    caption.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "-")
-                ),
-                "xml",
-            )
-        }
-    }
+        BlockKind::Example => (example(), "xml"),
+        BlockKind::Json => (example(), "json"),
+        BlockKind::Http => (example(), "http"),
+        BlockKind::NamespacePage | BlockKind::Other => return None,
+    })
 }

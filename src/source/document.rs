@@ -1,10 +1,15 @@
 //! A draft or an RFC, split into its code blocks and its prose.
 
-use std::path::Path;
+pub(super) mod code;
+pub(super) mod reader;
+
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Origin, Source, kramdown, plain, xml2rfc};
+use super::{Origin, Site, Source, SourceError, kramdown, plain, xml2rfc};
 use crate::files::{self, Error};
+
+pub(super) type Line<'a> = (Origin, &'a str);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockKind {
@@ -14,6 +19,13 @@ pub enum BlockKind {
     OpenApi,
     /// Any other XML.
     Example,
+    Json,
+    /// One HTTP message or several, with their bodies.
+    Http,
+    /// The XHTML page with which RFC 3688 has a namespace registered.
+    NamespacePage,
+    /// Code that is marked as such, and is none of these.
+    Other,
 }
 
 #[derive(Clone, Debug)]
@@ -22,6 +34,22 @@ pub struct Block {
     pub source: Arc<Source>,
     /// Such as "Figure 10".
     pub caption: Option<String>,
+    /// The language that its markup names, and the line that names it.
+    pub label: Option<(String, Site)>,
+    /// An index into its document's sections.
+    pub section: usize,
+}
+
+/// A section without its subsections. One that runs on in an included file is here once for each file.
+#[derive(Clone, Debug)]
+pub struct Section {
+    /// Such as "10.3" or "A".
+    pub number: Option<String>,
+    pub title: String,
+    /// The name by which the markup refers to it.
+    pub anchor: Option<String>,
+    /// The heading and the running text, with markup resolved and code left out.
+    pub prose: Arc<Source>,
 }
 
 #[derive(Clone, Debug)]
@@ -30,8 +58,11 @@ pub struct Document {
     /// The name that the document gives itself, such as "RFC 5222".
     pub title: Option<String>,
     pub blocks: Vec<Block>,
-    /// The running text, with markup resolved and code left out.
-    pub prose: Arc<Source>,
+    pub sections: Vec<Section>,
+    /// The other files that it is made of.
+    pub included: Vec<PathBuf>,
+    /// What it brings in from elsewhere, and could not be read.
+    pub unread: Vec<SourceError>,
 }
 
 impl Document {
@@ -58,7 +89,7 @@ impl Document {
         if xml2rfc::is_xml2rfc(&source.text) {
             xml2rfc::read(source)
         } else if kramdown::is_kramdown(source) {
-            kramdown::read(source)
+            Ok(kramdown::read(source))
         } else {
             Ok(plain::read(source))
         }
@@ -72,16 +103,48 @@ impl Document {
     pub fn blocks_of(&self, kind: BlockKind) -> impl Iterator<Item = &Block> {
         self.blocks.iter().filter(move |block| block.kind == kind)
     }
+
+    pub fn prose(&self) -> impl Iterator<Item = &Arc<Source>> {
+        self.sections.iter().map(|section| &section.prose)
+    }
+
+    /// Where a line stands in words that hold for every copy, such as "section 8.3, Figure 6".
+    pub fn place_of(&self, file: &str, line: usize) -> Option<String> {
+        let spans = |source: &Source| {
+            let lines = source.origin(0).line..=source.origin(usize::MAX - 1).line;
+            source.file == file && (source.origins.is_empty() || lines.contains(&line))
+        };
+        let is_labelled_there = |block: &Block| {
+            block.label.iter().any(|(_, site)| site.file() == file && site.origin().line == line)
+        };
+        match self.blocks.iter().find(|block| spans(&block.source) || is_labelled_there(block)) {
+            Some(block) => self.place_of_block(block),
+            None => self.sections.iter().rev().find(|section| spans(&section.prose))?.place(),
+        }
+    }
+
+    pub fn place_of_block(&self, block: &Block) -> Option<String> {
+        let parts = self.sections[block.section].place().into_iter().chain(block.caption.clone());
+        parts.reduce(|section, figure| format!("{section}, {figure}"))
+    }
+}
+
+impl Section {
+    pub fn place(&self) -> Option<String> {
+        match &self.number {
+            Some(number) if number.starts_with(char::is_alphabetic) => {
+                Some(format!("appendix {number}"))
+            }
+            Some(number) => Some(format!("section {number}")),
+            None if self.title.is_empty() => None,
+            None => Some(format!("the section \"{}\"", self.title)),
+        }
+    }
 }
 
 impl Block {
     /// Takes off the margin that all lines share, and whatever precedes an XML declaration.
-    pub(super) fn new(
-        kind: BlockKind,
-        file: &Source,
-        lines: &[(Origin, &str)],
-        caption: Option<String>,
-    ) -> Self {
+    pub(super) fn new(kind: BlockKind, file: &Source, lines: &[Line]) -> Self {
         let filled = lines.iter().map(|(_, line)| line).filter(|line| !line.trim().is_empty());
         let margin =
             filled.map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
@@ -89,7 +152,15 @@ impl Block {
             0 if line.trim_start().starts_with('<') => (origin, line.trim_start()),
             _ => (origin, line.get(margin..).unwrap_or("")),
         });
-        Self { kind, source: file.with_lines(trimmed), caption }
+        Self { kind, source: file.with_lines(trimmed), caption: None, label: None, section: 0 }
+    }
+
+    pub fn is_schema(&self) -> bool {
+        matches!(self.kind, BlockKind::Xsd | BlockKind::RelaxNgXml | BlockKind::RelaxNgCompact)
+    }
+
+    pub fn is_example(&self) -> bool {
+        matches!(self.kind, BlockKind::Example | BlockKind::Json | BlockKind::Http)
     }
 
     /// The namespace that a schema is for.
@@ -100,7 +171,7 @@ impl Block {
             BlockKind::RelaxNgCompact => {
                 self.source.text.split("default namespace").nth(1)?.split('"').nth(1)
             }
-            BlockKind::OpenApi | BlockKind::Example => None,
+            _ => None,
         }
     }
 

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Block, Document, Origin, Source, plain};
+use super::document::reader::{Marked, Reader};
+use super::{Document, Origin, Source, SourceError};
 use crate::files::Error;
+use crate::limits;
 use crate::xml::{self, Node};
+
+const XINCLUDE_NS: &str = "http://www.w3.org/2001/XInclude";
 
 pub fn is_xml2rfc(text: &str) -> bool {
     let is_element = |tag: &&str| tag[1..].starts_with(char::is_alphabetic);
@@ -30,51 +34,118 @@ pub fn is_xml2rfc(text: &str) -> bool {
 }
 
 pub fn read(file: &Arc<Source>) -> Result<Document, Error> {
-    let source = Source::assemble(
-        file.file.clone(),
-        file.folder.clone(),
-        without_external_entities(&file.text),
-        Vec::new(),
-    );
+    let mut reader = Reader::new(file);
+    let title = read_file(&mut reader, file, 0)?;
+    Ok(reader.finish(title))
+}
+
+/// Reads the draft, or a part that it includes within `depth` sections. Gives the draft's name.
+fn read_file(
+    reader: &mut Reader,
+    file: &Arc<Source>,
+    depth: usize,
+) -> Result<Option<String>, SourceError> {
+    for (at, name) in external_parts(&file.text) {
+        reader.pass_over(&file.site(at), name, "external entities are never read");
+    }
+    let text = without_external_entities(&file.text);
+    let source = Source::assemble(file.file.clone(), file.folder.clone(), text, Vec::new());
     let tree = source.parse_xml()?;
     let root = tree.root_element();
-    let is_code = |node: &Node| matches!(node.tag_name().name(), "sourcecode" | "artwork");
-    let mut blocks = Vec::new();
-    let mut prose: Vec<(Origin, String)> = Vec::new();
-    for node in root.descendants() {
-        if is_code(&node) {
-            let lines: Vec<_> =
-                node.children().flat_map(|child| lines_of(child, &source)).collect();
-            let name = node.parent().and_then(|figure| {
-                xml::child_elements(figure).find(|child| child.has_tag_name("name"))
-            });
-            let caption =
-                name.filter(|_| node.parent().is_some_and(|parent| parent.has_tag_name("figure")));
-            let caption =
-                caption.map(|name| format!("the figure \"{}\"", xml::trim(&xml::text_of(name))));
-            blocks.extend(
-                plain::split(&source, &lines)
-                    .0
-                    .into_iter()
-                    .map(|block| Block { caption: caption.clone(), ..block }),
-            );
-        } else if node.is_text()
-            && !node.ancestors().any(|above| is_code(&above) || above.has_tag_name("references"))
-        {
-            for (origin, text) in lines_of(node, &source) {
-                match prose.last_mut() {
-                    Some((last, line)) if *last == origin => line.push_str(text),
-                    _ => prose.push((origin, text.into())),
-                }
+    read_node(reader, &source, root, depth);
+    let number = root.attribute("number").map(|number| format!("RFC {number}"));
+    Ok(number.or(root.attribute("docName").map(Into::into)))
+}
+
+fn read_node(reader: &mut Reader, source: &Arc<Source>, node: Node, mut depth: usize) {
+    let site = source.site(node.range().start);
+    if let Some(name) = included(node).filter(|name| !is_reference(name)) {
+        return reader.include(&site, name, |reader, file| {
+            if node.attribute("parse") == Some("text") {
+                file.lines().for_each(|(origin, line)| reader.text(&file, origin, line));
+            } else if let Err(error) = read_file(reader, &file, depth) {
+                reader.pass_over(&site, name, error);
             }
-        }
+        });
     }
-    let title = root
-        .attribute("number")
-        .map(|number| format!("RFC {number}"))
-        .or(root.attribute("docName").map(Into::into));
-    let prose = source.with_lines(prose.iter().map(|(origin, line)| (*origin, line.as_str())));
-    Ok(Document { file: file.file.clone(), title, blocks, prose })
+    match node.tag_name().name() {
+        "references" | "reference" => return,
+        "sourcecode" | "artwork" => return read_code(reader, source, node),
+        "back" => reader.begin_back(),
+        "abstract" => reader.section(source, None, "Abstract", None),
+        "section" => {
+            depth += 1;
+            let is_numbered = node.attribute("numbered") != Some("false");
+            let number = is_numbered.then(|| reader.next_number(depth));
+            let title = name_of(node).or(node.attribute("title").map(Into::into));
+            reader.section(source, number, &title.unwrap_or_default(), node.attribute("anchor"));
+            reader.text(source, site.origin(), node.attribute("title").unwrap_or(""));
+        }
+        "xref" if !node.has_children() => {
+            let target = node.attribute("target").unwrap_or("");
+            reader.text(source, site.origin(), &format!("{{{{{target}}}}}"));
+        }
+        _ => lines_of(node, source).for_each(|(origin, text)| reader.text(source, origin, text)),
+    }
+    node.children().for_each(|child| read_node(reader, source, child, depth));
+    // Paragraphs may follow one another with no white space between them.
+    if matches!(node.tag_name().name(), "t" | "name" | "dt" | "dd" | "li" | "td") {
+        reader.text(source, source.site(node.range().end - 1).origin(), " ");
+    }
+}
+
+fn read_code(reader: &mut Reader, source: &Arc<Source>, node: Node) {
+    let site = source.site(node.range().start);
+    let figure = node.parent().filter(|parent| parent.has_tag_name("figure"));
+    let marked = Marked {
+        label: node.attribute("type").map(|language| (language.into(), site.clone())),
+        caption: figure.and_then(name_of).map(|name| format!("the figure \"{name}\"")),
+    };
+    let lines: Vec<_> = node.children().flat_map(|child| lines_of(child, source)).collect();
+    reader.code(source, &lines, &marked);
+    // xml2rfc leaves `src` standing when it has put the file's text in.
+    let src = node.attribute("src").filter(|_| lines.iter().all(|(_, line)| xml::is_blank(line)));
+    let is_picture = |name: &str| node.attribute("type") == Some("svg") || name.ends_with(".svg");
+    let names = src.into_iter().chain(node.children().filter_map(included));
+    for name in names.filter(|name| !is_picture(name)) {
+        reader.include(&site, name, |reader, file| {
+            reader.code(&file, &Vec::from_iter(file.lines()), &marked);
+        });
+    }
+}
+
+fn name_of(node: Node) -> Option<String> {
+    let name = xml::child_elements(node).find(|child| child.has_tag_name("name"))?;
+    let texts = name.descendants().filter(Node::is_text).filter_map(|own| own.text());
+    Some(xml::trim(&String::from_iter(texts)).into())
+}
+
+/// The file that an XInclude, or version 2's `<?rfc include?>`, brings in.
+fn included<'a>(node: Node<'a>) -> Option<&'a str> {
+    match node.pi() {
+        Some(instruction) if instruction.target == "rfc" => {
+            instruction.value?.strip_prefix("include")?.split(['"', '\'']).nth(1)
+        }
+        _ => node.attribute("href").filter(|_| node.has_tag_name((XINCLUDE_NS, "include"))),
+    }
+}
+
+/// An entry of the bibliography holds no code.
+fn is_reference(name: &str) -> bool {
+    name.contains("reference.") || name.contains("bibxml")
+}
+
+/// The uses of external entities before the references, each with the entity's file.
+fn external_parts(text: &str) -> Vec<(usize, &str)> {
+    let body = &text[..text.find("<references").unwrap_or(text.len())];
+    let part = |declaration| {
+        let mut words = xml::tokens(declaration);
+        let name = words.next().filter(|_| matches!(words.next(), Some("SYSTEM" | "PUBLIC")))?;
+        let file = declaration.split('>').next()?.rsplit(['"', '\'']).nth(1)?;
+        Some((body.find(&format!("&{name};"))?, file)).filter(|_| !is_reference(file))
+    };
+    let prolog = &text[..text.find("<rfc").unwrap_or(0)];
+    prolog.split("<!ENTITY").skip(1).take(limits::SCHEMA_FILES).filter_map(part).collect()
 }
 
 fn lines_of<'a>(
@@ -88,7 +159,7 @@ fn lines_of<'a>(
 }
 
 /// Drafts pull in their references, and names such as `&nbsp;`, through external entities.
-/// Those are never read and hold no schema, so references to them become spaces.
+/// Those are never read, so references to them become spaces.
 fn without_external_entities(text: &str) -> String {
     let declared = text.split("<!ENTITY").skip(1).filter_map(|declaration| {
         let mut words = xml::tokens(declaration);

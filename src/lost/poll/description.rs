@@ -62,7 +62,7 @@ pub fn audit(source: &Arc<Source>, document: Option<&Document>) -> Vec<Finding> 
             let (site, phrase) = requirement
                 .stated_by
                 .iter()
-                .find_map(|phrases| Some((sentence_with(&document.prose, phrases)?, phrases[0])))?;
+                .find_map(|phrases| Some((sentence_with(document, phrases)?, phrases[0])))?;
             sites.push(Citation::new(&site, phrase, None));
         }
         Some(conflict(&format!("openapi/{}", requirement.id), title, sites))
