@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use crate::grammar::Grammar;
 use crate::source::{Includes, SchemaFile, Source, SourceError};
+pub use compact::scan::{Annotation, scan};
 use loader::Loader;
 
 pub const RELAX_NG_NS: &str = "http://relaxng.org/ns/structure/1.0";

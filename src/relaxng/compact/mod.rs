@@ -2,6 +2,7 @@
 
 mod lexer;
 mod patterns;
+pub mod scan;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
