@@ -5,7 +5,7 @@ use std::process::Command;
 use std::sync::Arc;
 
 use super::program::{Failure, Program, Served};
-use super::{Engine, EngineName, Judge};
+use super::{Engine, EngineName, Judge, Verdict};
 use crate::schema::Schema;
 
 /// `NAME=PROGRAM`, as `--engine-command` takes it.
@@ -65,6 +65,19 @@ impl Engine for Guest {
     }
 
     fn load(&self, schema: &Arc<Schema>) -> Result<Box<dyn Judge>, String> {
-        self.0.as_ref()?.load(schema)
+        Ok(Box::new(AskedOnceMore(self.0.as_ref()?.load(schema)?)))
+    }
+}
+
+/// A second answer shows only when the next question is asked. So each round ends with a spare
+/// question, and no verdict counts until the program is seen to have gone on from it.
+struct AskedOnceMore(Box<dyn Judge>);
+
+impl Judge for AskedOnceMore {
+    fn judge(&self, documents: &[&str]) -> Result<Vec<Verdict>, String> {
+        let spare = documents.iter().min_by_key(|document| document.len());
+        let mut verdicts = self.0.judge(&[documents, spare.copied().as_slice()].concat())?;
+        verdicts.truncate(documents.len());
+        Ok(verdicts)
     }
 }

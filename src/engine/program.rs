@@ -27,6 +27,9 @@ struct Running {
     process: Process,
     has_greeted: bool,
     loaded: Vec<usize>,
+    /// How many documents it has been sent. No number is used twice, so that a late or repeated
+    /// answer cannot pass for the answer to another question.
+    asked: usize,
 }
 
 struct State {
@@ -89,8 +92,9 @@ impl Program {
                 format!("hung for {} s{when} and was stopped", patience().as_secs())
             }
             Err(Breakdown::OutOfTurn) => {
-                format!("gave an answer{when} that does not fit the question")
+                format!("broke the protocol{when} with an answer that does not fit the question")
             }
+            Err(Breakdown::AnsweredTwice) => "broke the protocol by answering twice".into(),
             Err(Breakdown::Version(version)) => {
                 format!("speaks version {version} of the protocol, not {}", protocol::VERSION)
             }
@@ -120,12 +124,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 enum Breakdown {
     Silence(Silence),
     OutOfTurn,
+    AnsweredTwice,
     Version(usize),
 }
 
 impl Running {
     fn spawn(command: &mut Command) -> io::Result<Self> {
-        Ok(Self { process: Process::spawn(command)?, has_greeted: false, loaded: Vec::new() })
+        let process = Process::spawn(command)?;
+        Ok(Self { process, has_greeted: false, loaded: Vec::new(), asked: 0 })
     }
 
     fn answer(&self) -> Result<Answer, Breakdown> {
@@ -160,19 +166,30 @@ impl Running {
             Answer::Loaded(number, outcome) if number == copy.number => {
                 Ok(outcome.inspect(|()| self.loaded.push(number)))
             }
-            _ => Err(Breakdown::OutOfTurn),
+            other => Err(self.misfit(&other, self.asked)),
         }
     }
 
     fn judge(&mut self, copy: &OnDisk, documents: &[&str]) -> Result<Vec<Verdict>, Breakdown> {
         self.load(copy)?.map_err(|_| Breakdown::OutOfTurn)?;
+        let numbers = self.asked..self.asked + documents.len();
+        self.asked = numbers.end;
         let request = |(number, text): (usize, &&str)| protocol::judge(number, copy.number, text);
-        self.process.send(documents.iter().enumerate().map(request).collect::<Vec<_>>().concat());
+        self.process.send(numbers.clone().zip(documents).map(request).collect::<Vec<_>>().concat());
         let verdict = |asked| match self.answer()? {
             Answer::Judged(number, verdict) if number == asked => Ok(verdict),
-            _ => Err(Breakdown::OutOfTurn),
+            other => Err(self.misfit(&other, asked)),
         };
-        (0..documents.len()).map(verdict).collect()
+        numbers.map(verdict).collect()
+    }
+
+    /// What is wrong with an unexpected answer, after `judged` documents have had theirs.
+    fn misfit(&self, answer: &Answer, judged: usize) -> Breakdown {
+        match answer {
+            Answer::Loaded(number, _) if self.loaded.contains(number) => Breakdown::AnsweredTwice,
+            Answer::Judged(number, _) if *number < judged => Breakdown::AnsweredTwice,
+            _ => Breakdown::OutOfTurn,
+        }
     }
 }
 
