@@ -31,7 +31,7 @@ fn install_once(
 fn pip_install(python: impl AsRef<Path>) -> Command {
     let mut pip = Command::new(python.as_ref());
     pip.args(["-m", "pip", "install", "--quiet", "--upgrade", "--disable-pip-version-check"]);
-    pip.env("PIP_ROOT_USER_ACTION", "ignore");
+    pip.arg("--no-warn-conflicts").env("PIP_ROOT_USER_ACTION", "ignore");
     pip
 }
 
