@@ -14,7 +14,10 @@ use crate::side::Pair;
 /// Says on standard error what was taken.
 pub fn one(path: &Path, options: &Loading) -> Result<Arc<Schema>, Error> {
     let loaded = Operand::read(path)?.load(None, &options.catalogs()?)?;
-    for note in loaded.note.into_iter().chain(stand_ins::notes(&[&loaded.schema.files])) {
+    let on_files = stand_ins::notes(&[&loaded.schema.files]);
+    for note in
+        loaded.note.into_iter().chain(on_files).chain(stand_ins::ids::notes(&[&loaded.schema]))
+    {
         tell("note", &note);
     }
     Ok(loaded.schema)

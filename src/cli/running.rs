@@ -75,6 +75,9 @@ pub fn run(
     };
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
+    if let Some(schemas) = report.compared.as_ref().map(|compared| &compared.schemas) {
+        report.notes.extend(stand_ins::ids::notes(&[&schemas.reference, &schemas.candidate]));
+    }
     match (&baseline, options.baseline.as_deref().filter(|_| options.update_baseline)) {
         (_, Some(path)) => {
             let updated = Baseline::of(&report, path);

@@ -320,6 +320,14 @@ impl Type {
         self.key.len() > crate::limits::DOCUMENT_BYTES / 4
     }
 
+    /// The built-in type that this one is or narrows. None for a union, or a list of one's own.
+    pub fn base_name(&self) -> Option<&'static str> {
+        match &self.variety {
+            Variety::Except(base, _) => base.base_name(),
+            _ => self.origin.map(|(name, _)| name),
+        }
+    }
+
     /// The names of the built-in types that this one rests on.
     pub fn builtins(&self) -> Vec<&'static str> {
         self.atoms().into_iter().filter_map(|atom| Some(atom.origin?.0)).collect()

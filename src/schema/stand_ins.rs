@@ -2,8 +2,9 @@
 //! for an address, what was left out, and what was let pass that they refuse.
 //!
 //! Outside engines judge copies in which all this is smoothed over, so their verdicts cannot show
-//! it. The notes come from the files alone, and are the same whichever engines run.
+//! it. The notes come from the schemas alone, and are the same whichever engines run.
 
+pub mod ids;
 mod imports;
 mod locations;
 mod patterns;

@@ -346,6 +346,65 @@ fn a_note_on_a_pattern_names_just_the_validators_that_refuse_it() {
     assert_eq!(seen, [(false, false), (true, false), (true, true)].into());
 }
 
+#[test]
+fn id_types_are_noted_just_where_jing_refuses_them() {
+    const VALUES: [&str; 13] = [
+        "xsd:ID",
+        "xsd:ID",
+        "xsd:ID",
+        "xsd:ID { maxLength = '9' }",
+        "xsd:ID - 'z'",
+        "xsd:IDREF",
+        "xsd:IDREFS",
+        "xsd:IDREFS",
+        "text",
+        "xsd:NCName",
+        "xsd:ID | 'none'",
+        "xsd:ID?",
+        "list { xsd:IDREF+ }",
+    ];
+    let draws = std::env::var("LOSTCHECK_DRAWS").map_or(60, |draws| draws.parse().unwrap());
+    let mut random = fastrand::Rng::with_seed(5222);
+    let mut element = || {
+        let mut one_of = |choices: &[&'static str]| choices[random.usize(..choices.len())];
+        let name =
+            one_of(&["@:a", "@:a", "@:a", "@:b", "@:b", "(@:a | @:b)", "@:*", "(@:* - @:a)"]);
+        let content = one_of(&[
+            "attribute @:x { % }",
+            "attribute @:x { % }?",
+            "attribute @:x { % }, text",
+            "attribute @:y { % }",
+            "attribute @:x | @:y { % }",
+            "attribute @:* { text }*",
+            "attribute @:* { text }*",
+            "%",
+        ]);
+        format!("element {name} {{ {} }}", content.replace('%', one_of(&VALUES)))
+    };
+    let models: Vec<String> = (0..draws).map(|_| format!("{}, {}", element(), element())).collect();
+    // Jing reads them all at once, each on its own line and in its own namespace.
+    let declarations: String = (0..draws).map(|n| format!("namespace n{n} = 'urn:{n}' ")).collect();
+    let lines = models.iter().enumerate().map(|(n, model)| model.replace('@', &format!("n{n}")));
+    let all = format!("{declarations}element v {{\n{} }}", lines.collect::<Vec<_>>().join(",\n"));
+    let mut folder = Folder::new().with("all.rnc", all);
+    let jing = folder.outside("jing", &["-c", "all.rnc"]).stdout;
+    let mut seen = BTreeSet::new();
+    for (line, model) in (2..).zip(&models) {
+        let one = format!("namespace n = 'urn:n' element v {{ {} }}", model.replace('@', "n"));
+        folder = folder.with("one.rnc", one);
+        let is_refused = jing.contains(&format!("all.rnc:{line}:"));
+        let said = folder.notes_on("one.rnc").expect(model);
+        assert_eq!(said.contains("Jing would refuse"), is_refused, "{model}");
+        seen.insert(is_refused);
+    }
+    assert_eq!(seen.len(), 2);
+
+    let clash = "element v { attribute id { xsd:ID },\nelement * { attribute * { text }* } }";
+    let (code, notes) = folder.with("clash.rnc", clash).compared("clash.rnc clash.rnc");
+    assert_eq!(code, 0);
+    assert_one_note(&notes, &["Jing would refuse", "-i", "clash.rnc:1 and clash.rnc:2"]);
+}
+
 /// Finds `<a>` required under the second schema, and answers twice where `$1` says.
 #[cfg(unix)]
 const REPEATING: &str = r#"export LC_ALL=C
