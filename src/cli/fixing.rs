@@ -1,21 +1,23 @@
-//! `--fix`: writes the mended candidate, and says what was mended and what is left.
+//! `--fix`: mends the candidate, has the result compared again, and only then writes it.
 
-use std::path::Path;
+mod account;
+
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::running::Candidate;
 use super::tell;
 use crate::engine::Panel;
 use crate::files::Error;
-use crate::finding::{Baseline, Compared, Finding, Report, Requirement};
+use crate::finding::{Baseline, Compared, Finding, Report};
 use crate::lost::fixes;
-use crate::lost::specification::Draft;
 use crate::prove::Difference;
-use crate::repair::{self, Original, Outcome, Repairer};
+use crate::repair::{self, Original, Outcome, Output, Repairer};
+use crate::schema::operand::Operand;
 use crate::schema::{Language, Schema};
-use crate::side::Side;
 use crate::source::Source;
-use crate::words;
+use account::{Account, Repairs, at_fault};
 
 /// Edits that one run tries.
 const MOST_PROOFS: usize = 2_000;
@@ -42,22 +44,20 @@ fn with_repairer<T>(compared: &Compared, panel: &Panel, job: impl FnOnce(&Repair
 
 pub fn offer_patches(report: &mut Report, panel: &Panel) {
     let Some(compared) = &report.compared else { return };
-    // A patch for a document applies to the file that `extract` writes.
-    let name_of = |source: &Arc<Source>| {
-        if source.is_file() { source.file.clone() } else { repair::extracted_name(source) }
-    };
+    let name_of = |source: &Arc<Source>| source.file.clone();
     with_repairer(compared, panel, |repairer| {
         repair::offer(repairer, &compared.schemas.candidate, &mut report.findings, &name_of)
     });
 }
 
-/// `draft` is that of `check`.
+/// `run_again` gives the run's report for copies of the candidate's files, each paired with its original.
 pub fn fix(
     target: &Path,
     report: &Report,
-    draft: Option<&Draft>,
+    candidate: Candidate,
     baseline: Option<&Baseline>,
     panel: &Panel,
+    run_again: impl Fn(&[(PathBuf, PathBuf)]) -> Result<Report, Error>,
 ) -> Result<(), Error> {
     let Some(compared) = &report.compared else {
         tell(
@@ -66,83 +66,66 @@ pub fn fix(
         );
         return Ok(());
     };
-    let candidate = &compared.schemas.candidate;
+    let repairs = repairs(report, compared, candidate, baseline, panel);
+    let (document, extension) = match candidate {
+        Candidate::Draft(draft) => (draft.document.as_ref(), draft.extension.as_ref()),
+        Candidate::Operand(Operand::Document(document)) => (Some(document), None),
+        Candidate::Operand(_) => (None, None),
+    };
+    let is_mended = |source: &Source| repairs.changes.iter().any(|(old, _)| old.is(source));
+    let inputs = (report.subjects.reference.files.iter().map(|file| &file.source))
+        .chain(extension.filter(|own| document.is_none() && !is_mended(own)))
+        .filter(|source| source.folder.is_some())
+        .map(|source| &*source.file);
+    let original =
+        Original { schema: &compared.schemas.candidate, document, inputs: inputs.collect() };
+    let output = Output::new(target, original, &repairs.changes)?;
+
+    let staged = output.stage()?;
+    let refusal = |why: String| {
+        let why = staged.as_in_place(&why);
+        Error::in_file(target, format!("it was not written, since the mended candidate {why}"))
+    };
+    let after = run_again(&staged.copies)
+        .map_err(|error| refusal(format!("would not load from there: {error}")))?;
+    let account = Account { before: report, after: &after, repairs: &repairs };
+    if let Some(why) = account.setback() {
+        return Err(refusal(why));
+    }
+    let lines = account.lines(target)?;
+    output.put_in_place()?.iter().for_each(|note| tell("note", note));
+    lines.iter().for_each(|(level, line)| tell(level, &staged.as_in_place(line)));
+    Ok(())
+}
+
+fn repairs(
+    report: &Report,
+    compared: &Compared,
+    candidate: Candidate,
+    baseline: Option<&Baseline>,
+    panel: &Panel,
+) -> Repairs {
+    let schema = &compared.schemas.candidate;
     let failing: Vec<&Finding> = report.findings.iter().filter(|finding| finding.fails()).collect();
     let accepted: Arc<[Difference]> =
         baseline.map(|own| own.accepted(compared)).unwrap_or_default().into();
     let mend = |repairer: &Repairer| {
-        let start = Outcome { accepted: accepted.clone(), ..repairer.start(candidate) };
+        let start = Outcome { accepted: accepted.clone(), ..repairer.start(schema) };
         let wanted: Vec<_> = failing
             .iter()
             .flat_map(|finding| at_fault(finding, report.requirement, &start))
             .collect();
         repair::mend(repairer, &start, &wanted, MOST_PROOFS, Some(Instant::now() + LONGEST))
     };
-    let (outcome, rest) = match draft {
-        Some(draft) => fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {
-            fixes::mend_conflicts(draft, repairer, candidate, mend(repairer), &failing)
-        }),
-        None => (with_repairer(compared, panel, mend), fixes::Conflicts::default()),
-    };
-    let mut changes = outcome.schema.changes_from(candidate);
-    changes.extend(rest.openapi.clone());
-    let document = draft.and_then(|draft| draft.document.as_ref()).map(|document| &*document.file);
-    repair::write(target, &Original { schema: candidate, document }, &changes)?;
-    account(target, &failing, report.requirement, &outcome, &rest);
-    Ok(())
-}
-
-/// The differences that make a finding fail. It may also hold known ones, and some in the other direction.
-fn at_fault(finding: &Finding, requirement: Requirement, outcome: &Outcome) -> Vec<Difference> {
-    let counts = |own: &&Difference| match requirement {
-        Requirement::Equivalent => true,
-        Requirement::Backward => own.accepted_by == Side::Reference,
-        Requirement::Forward => own.accepted_by == Side::Candidate,
-    };
-    let (known, new): (Vec<_>, Vec<_>) =
-        finding.differences.iter().filter(counts).cloned().partition(|own| outcome.accepts(own));
-    if new.is_empty() { known } else { new }
-}
-
-fn account(
-    target: &Path,
-    failing: &[&Finding],
-    requirement: Requirement,
-    outcome: &Outcome,
-    conflicts: &fixes::Conflicts,
-) {
-    let verdict = |finding: &&Finding| match &at_fault(finding, requirement, outcome)[..] {
-        own if own.iter().any(|own| outcome.has(own)) => Err(repair::left(outcome, own)),
-        own @ [_, ..] => Ok(repair::mended(outcome, own)),
-        _ => match conflicts.mended.iter().find(|(id, _)| *id == finding.id) {
-            Some((_, how)) => Ok(how.clone()),
-            None => Err("That takes a decision by the author.".into()),
-        },
-    };
-    let (mended, left): (Vec<_>, Vec<_>) = failing
-        .iter()
-        .map(|finding| (finding, verdict(finding)))
-        .partition(|(_, verdict)| verdict.is_ok());
-    for (finding, verdict) in mended.iter().chain(&left) {
-        match verdict {
-            Ok(how) => tell("mended", &format!("{} {how}", finding.title)),
-            Err(why) => tell("left", &format!("{} {why}", finding.title)),
+    let (outcome, conflicts) = match candidate {
+        Candidate::Draft(draft) => {
+            fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {
+                fixes::mend_conflicts(draft, repairer, schema, mend(repairer), &failing)
+            })
         }
-    }
-    let open = match outcome.proof.gaps.len() {
-        0 => String::new(),
-        gaps => format!(
-            "; the proof leaves {} undecided, before and after",
-            words::count(gaps, "point")
-        ),
+        Candidate::Operand(_) => (with_repairer(compared, panel, mend), Default::default()),
     };
-    tell(
-        "note",
-        &format!(
-            "wrote {}: {} mended, {} left{open}",
-            target.display(),
-            words::count(mended.len(), "finding"),
-            left.len()
-        ),
-    );
+    let mut changes = outcome.schema.changes_from(schema);
+    changes.extend(conflicts.openapi.filter(|(old, new)| old.text != new.text));
+    Repairs { changes, outcomes: vec![outcome], conflicts: conflicts.mended }
 }

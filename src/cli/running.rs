@@ -58,7 +58,7 @@ pub fn run(
     let panel = Panel::start(&options.engines.wanted)
         .with_guests(&options.engine_commands)
         .map_err(Error)?;
-    let mut report = {
+    let run_job = |copies: &[(PathBuf, PathBuf)]| {
         let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         if !spinner.is_hidden() {
             spinner.enable_steady_tick(Duration::from_millis(100));
@@ -71,8 +71,9 @@ pub fn run(
             }
         };
         let baseline = baseline.as_ref().filter(|_| !options.update_baseline);
-        job(Setting { panel: &panel, progress: &progress, baseline, copies: &[] })?
+        job(Setting { panel: &panel, progress: &progress, baseline, copies })
     };
+    let mut report = run_job(&[])?;
     let subjects = &report.subjects;
     report.notes.extend(stand_ins::notes(&[&subjects.reference.files, &subjects.candidate.files]));
     if let Some(schemas) = report.compared.as_ref().map(|compared| &compared.schemas) {
@@ -104,11 +105,15 @@ pub fn run(
     let detail = if options.all { Detail::All } else { Detail::Pressing };
     print(&report::of_comparison(&report, options.format, detail))?;
     if let Some(target) = &options.fix {
-        let draft = match candidate {
-            Candidate::Draft(draft) => Some(draft),
-            Candidate::Operand(_) => None,
-        };
-        fixing::fix(target, &report, draft, baseline.as_ref(), &panel)?;
+        let in_force = options.baseline.as_deref().filter(|_| options.update_baseline);
+        let in_force = in_force.map(Baseline::read).transpose()?;
+        let in_force = in_force.as_ref().or(baseline.as_ref());
+        fixing::fix(target, &report, candidate, in_force, &panel, |copies| {
+            let mut again = run_job(copies)?;
+            in_force.iter().try_for_each(|baseline| baseline.mark(&mut again))?;
+            again.require(options.requirement);
+            Ok(again)
+        })?;
     }
     Ok(match (report.findings.iter().any(Finding::fails), report.has_open_questions()) {
         (true, _) => Exit::Findings,

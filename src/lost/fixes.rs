@@ -17,7 +17,7 @@ use crate::prove::Universe;
 use crate::repair::{self, Outcome, Repairer};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
-use crate::source::{Patch, Source, unified_diff};
+use crate::source::{Patch, Source};
 use crate::xml::{self, Name, XML_NS};
 
 macro_rules! patches {
@@ -72,6 +72,12 @@ pub fn attach(
     report: &mut Report,
 ) {
     let shared = shared_shapes(trials);
+    // Without a document, a patch is for the file that --out writes.
+    let name_of = |source: &Arc<Source>| match &draft.document {
+        None if source.is(&draft.xsd) => format!("{STEM}.xsd"),
+        None if draft.openapi.iter().any(|own| own.is(source)) => "openapi.yaml".into(),
+        _ => source.file.clone(),
+    };
     let on_schema = |patch: &Patch| {
         let (schemas, patched) = (schemas?, patch.apply(&draft.xsd)?);
         let removed = tested(
@@ -81,15 +87,12 @@ pub fn attach(
             trials,
             report,
         )?;
-        Some((
-            removed,
-            stored(patch, Assurance::Tested, [&draft.xsd, &patched], &format!("{STEM}.xsd")),
-        ))
+        Some((removed, stored(patch, Assurance::Tested, (draft.xsd.clone(), patched), &name_of)))
     };
     let on_openapi = |patch: &Patch| {
         let original = draft.openapi.as_ref()?;
         let (patched, removed) = rechecked(draft, patch, original)?;
-        Some((removed, stored(patch, Assurance::Rechecked, [original, &patched], "openapi.yaml")))
+        Some((removed, stored(patch, Assurance::Rechecked, (original.clone(), patched), &name_of)))
     };
     let working: Vec<_> = ASSERTIONS
         .par_iter()
@@ -101,9 +104,6 @@ pub fn attach(
         finding.fix = mends.map(|(_, fix)| fix.clone());
     }
     let Some(schemas @ Pair { candidate, .. }) = schemas else { return };
-    let name_of = |source: &Arc<Source>| {
-        if source.is(&draft.xsd) { format!("{STEM}.xsd") } else { source.file.clone() }
-    };
     with_repairer(draft, schemas, panel, |repairer| {
         repair::offer(repairer, candidate, &mut report.findings, &name_of);
         if let Some(finding) =
@@ -193,8 +193,13 @@ fn summary(patch: &Patch) -> String {
 }
 
 /// What a stored patch did to this very text.
-fn stored(patch: &Patch, assurance: Assurance, [old, new]: [&Source; 2], file: &str) -> Fix {
-    let diff = unified_diff(&old.text, &new.text, [&format!("a/{file}"), &format!("b/{file}")], 2);
+fn stored(
+    patch: &Patch,
+    assurance: Assurance,
+    change: (Arc<Source>, Arc<Source>),
+    name_of: &dyn Fn(&Arc<Source>) -> String,
+) -> Fix {
+    let diff = repair::diff_of(&[change], name_of);
     Fix::Patch { name: patch.name.into(), summary: summary(patch), assurance, diff }
 }
 

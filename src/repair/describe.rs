@@ -76,16 +76,18 @@ pub fn mended(outcome: &Outcome, differences: &[Difference]) -> String {
     sentences.collect::<Vec<_>>().join(" ")
 }
 
-/// Why the first of `differences` that is still there could not be mended.
-pub fn left(outcome: &Outcome, differences: &[Difference]) -> String {
+/// Why the first of `differences` that is still there could not be mended, if it was looked at.
+pub fn left(outcome: &Outcome, differences: &[Difference]) -> Option<String> {
     let obstacles = outcome
         .obstacles
         .iter()
         .filter(|(own, _)| differences.iter().any(|other| is_same(own, other)));
     let Some((difference, obstacle)) = obstacles.max_by_key(|(_, obstacle)| obstacle) else {
-        return "Every XSD validator allows xsi attributes on every element.".into();
+        let is_of_xsi = differences.iter().any(|own| own.kind() == Kind::Xsi);
+        return is_of_xsi
+            .then(|| "Every XSD validator allows xsi attributes on every element.".into());
     };
-    match (obstacle, difference.kind()) {
+    Some(match (obstacle, difference.kind()) {
         (Obstacle::OutOfEffort, _) => "The run reached its limit of tries or of time; run --fix on its result to go on.".into(),
         (_, Kind::Combination | Kind::Dependency) => "XSD 1.0 cannot make an attribute or a child depend on an attribute.".into(),
         (Obstacle::NoEdit, Kind::Repeat | Kind::Order) => "XSD 1.0 allows children in any order, each once, only as a whole content of single elements.".into(),
@@ -95,5 +97,5 @@ pub fn left(outcome: &Outcome, differences: &[Difference]) -> String {
         (Obstacle::Undecided, _) => "The prover could not decide what the edit that removes it does.".into(),
         (Obstacle::Refused(why), _) => format!("An outside engine does not load the edited schema. {why}"),
         (Obstacle::Unadmitted, _) => "The edit that removes it conflicts with another part of the document.".into(),
-    }
+    })
 }

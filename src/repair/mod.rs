@@ -20,9 +20,10 @@ mod search;
 mod text;
 
 pub use describe::{left, mended};
-pub use offer::{extracted_name, offer, patch_of};
+pub use offer::{diff_of, offer, patch_of};
 pub use outcome::Outcome;
-pub use output::{Original, write};
+pub use output::{Original, Output};
+pub use progress::is_rest_of;
 pub use repairer::Repairer;
 pub use search::mend;
 

@@ -10,8 +10,7 @@ use super::repairer::Repairer;
 use super::search::mend;
 use crate::finding::{Assurance, Finding, Fix};
 use crate::schema::{Language, Schema};
-use crate::source::{Source, unified_diff};
-use crate::xml::Name;
+use crate::source::{self, Change, Source};
 
 /// The patterns and the steps that all the proofs for one report may go through. Counts, unlike
 /// times, give the same report on every run.
@@ -54,7 +53,8 @@ pub fn offer(
     let share = MOST_PROOFS.min(proofs / open.len().max(1));
     open.into_par_iter().for_each(|finding| {
         let outcome = mend(repairer, &start, &finding.differences, share, None);
-        let is_mended = finding.differences.iter().all(|own| !outcome.has(own));
+        let is_mended = (finding.differences.iter())
+            .all(|own| !outcome.has(own) && outcome.rest_of(own).next().is_none());
         if is_mended && !outcome.steps.is_empty() && outcome.proof.gaps.is_empty() {
             let summary = describe::mended(&outcome, &finding.differences);
             finding.fix = Some(patch_of(finding, summary, candidate, &outcome, name_of));
@@ -69,10 +69,7 @@ pub fn patch_of(
     outcome: &Outcome,
     name_of: &dyn Fn(&Arc<Source>) -> String,
 ) -> Fix {
-    let diffs = outcome.schema.changes_from(original).into_iter().map(|(old, new)| {
-        let name = name_of(&old);
-        unified_diff(&old.text, &new.text, [&format!("a/{name}"), &format!("b/{name}")], 2)
-    });
+    let diff = diff_of(&outcome.schema.changes_from(original), name_of);
     let words = finding
         .id
         .split_once('/')
@@ -80,14 +77,21 @@ pub fn patch_of(
         .split(|c: char| !c.is_ascii_alphanumeric());
     let mut name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
     name.truncate(100);
-    Fix::Patch { name, summary, assurance: Assurance::Proved, diff: diffs.collect() }
+    Fix::Patch { name, summary, assurance: Assurance::Proved, diff }
 }
 
-/// What `lostcheck extract` calls an XSD that a document prints.
-pub fn extracted_name(source: &Arc<Source>) -> String {
-    let namespace = source
-        .parse_xml()
-        .ok()
-        .and_then(|tree| Some(Name::new(tree.root_element().attribute("targetNamespace")?, "")));
-    format!("{}.xsd", namespace.as_ref().map_or("schema", Name::prefix))
+/// A patch with one part for each file that `changes`, which pairs old sources with new ones, are in.
+pub fn diff_of(
+    changes: &[(Arc<Source>, Arc<Source>)],
+    name_of: &dyn Fn(&Arc<Source>) -> String,
+) -> String {
+    let mut files: Vec<(String, Vec<Change>)> = Vec::new();
+    for (old, new) in changes {
+        let (name, change) = (name_of(old), Change { old, new: &new.text });
+        match files.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, own)) => own.push(change),
+            None => files.push((name, vec![change])),
+        }
+    }
+    files.iter().map(|(name, changes)| source::file_diff(name, changes)).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::progress::{covers, is_same};
+use super::progress::{covers, is_rest_of, is_same};
 use crate::prove::{Difference, Kind, Proof};
 use crate::schema::Schema;
 
@@ -39,6 +39,12 @@ impl Outcome {
 
     pub fn accepts(&self, difference: &Difference) -> bool {
         self.accepted.iter().any(|known| covers(known, difference))
+    }
+
+    /// All that is left of `difference`, but for what the baseline accepts in its place.
+    pub fn rest_of<'a>(&'a self, old: &'a Difference) -> impl Iterator<Item = &'a Difference> {
+        self.differences()
+            .filter(move |own| is_rest_of(own, old) && (!self.accepts(own) || self.accepts(old)))
     }
 
     /// One that only the corpus has shown is there for as long as the proof is incomplete.

@@ -20,7 +20,24 @@ fn is_same_place(a: &Difference, b: &Difference) -> bool {
 pub fn is_same(a: &Difference, b: &Difference) -> bool {
     (a.accepted_by, a.kind()) == (b.accepted_by, b.kind())
         && is_same_place(a, b)
-        && if a.kind() == Kind::Xsi { a.what == b.what } else { a.what.key() == b.what.key() }
+        && if a.kind() == Kind::Xsi {
+            a.what == b.what
+        } else {
+            a.what.key() == b.what.key() || has_same_subjects(a, b)
+        }
+}
+
+/// A key spells a name with its namespace only while the other side has a namesake.
+fn has_same_subjects(a: &Difference, b: &Difference) -> bool {
+    let (ours, theirs) = (a.what.subjects(), b.what.subjects());
+    !ours.is_empty()
+        && ours.len() == theirs.len()
+        && ours.iter().zip(theirs).all(|(own, other)| own.is_same(other))
+}
+
+/// Whether `new` is what an edit has left of `old`: of a child that was not allowed, say, a count.
+pub fn is_rest_of(new: &Difference, old: &Difference) -> bool {
+    is_same(new, old) || is_within(new, old)
 }
 
 /// Whether `old` tells apart all that `new` does, wherever their declarations are.

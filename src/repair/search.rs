@@ -15,8 +15,6 @@ use crate::side::Side;
 const FOLLOW_UPS: usize = 2;
 /// What could not be mended in this many places is not tried in more.
 const MOST_LIKE_FAILURES: usize = 3;
-/// Where a proof takes more steps than this, time may run out, so what is easy goes first.
-const SLOW_PROOF: usize = 10_000;
 
 /// Mends as much of `wanted` as that many proofs allow before `deadline`, and as little else.
 pub fn mend(
@@ -26,21 +24,7 @@ pub fn mend(
     proofs: usize,
     deadline: Option<Instant>,
 ) -> Outcome {
-    let mut search = Search { repairer, proofs_left: proofs, deadline };
-    let mut state = from.clone();
-    if deadline.is_some() && from.proof.steps > SLOW_PROOF {
-        state = search.pass(state, wanted, Effort::Least, 0);
-    }
-    search.run(state, wanted, FOLLOW_UPS)
-}
-
-/// Which edits are tried for a difference.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Effort {
-    /// The smallest one.
-    Least,
-    Narrow,
-    Full,
+    Search { repairer, proofs_left: proofs, deadline }.run(from.clone(), wanted, FOLLOW_UPS)
 }
 
 struct Search<'a> {
@@ -52,9 +36,8 @@ struct Search<'a> {
 impl Search<'_> {
     /// What is left of `wanted`, in the order in which to mend it.
     fn open(&self, state: &Outcome, wanted: &[Difference]) -> Vec<Difference> {
-        let proved = state
-            .differences()
-            .filter(|own| wanted.iter().any(|old| is_same(own, old) && state.has(old)));
+        let rests: Vec<_> = wanted.iter().flat_map(|old| state.rest_of(old)).collect();
+        let proved = state.differences().filter(|own| rests.contains(own));
         let unproved = wanted
             .iter()
             .filter(|old| state.has(old) && !state.differences().any(|own| is_same(own, old)));
@@ -70,10 +53,10 @@ impl Search<'_> {
     }
 
     fn run(&mut self, mut state: Outcome, wanted: &[Difference], follow_ups: usize) -> Outcome {
-        state = self.pass(state, wanted, Effort::Narrow, 0);
+        state = self.pass(state, wanted, Reach::Narrow, 0);
         loop {
             let steps = state.steps.len();
-            state = self.pass(state, wanted, Effort::Full, follow_ups);
+            state = self.pass(state, wanted, Reach::Broad, follow_ups);
             // A later edit may have cleared the way for an earlier one.
             if state.steps.len() == steps || follow_ups < FOLLOW_UPS {
                 return state;
@@ -86,7 +69,7 @@ impl Search<'_> {
         &mut self,
         mut state: Outcome,
         wanted: &[Difference],
-        effort: Effort,
+        widest: Reach,
         follow_ups: usize,
     ) -> Outcome {
         state.obstacles.clear();
@@ -106,7 +89,7 @@ impl Search<'_> {
                 continue;
             }
             let edits = if self.proofs_left > 0 {
-                self.edits(&state, next, &open, effort)
+                self.edits(&state, next, &open, widest)
             } else {
                 Vec::new()
             };
@@ -132,7 +115,7 @@ impl Search<'_> {
         state: &Outcome,
         next: &Difference,
         open: &[Difference],
-        effort: Effort,
+        widest: Reach,
     ) -> Vec<Edit> {
         let is_extra_root =
             |own: &&Difference| own.kind() == Kind::Root && own.accepted_by == Side::Candidate;
@@ -141,17 +124,13 @@ impl Search<'_> {
         if is_extra_root(&next) && roots.len() > 1 {
             edits = self.repairer.edits(state, |proposer| proposer.for_roots(&roots));
         }
-        let broad = (effort == Effort::Full).then_some(Reach::Broad);
-        for reach in std::iter::once(Reach::Narrow).chain(broad) {
+        for reach in [Reach::Narrow, Reach::Broad].into_iter().filter(|&own| own <= widest) {
             for edit in self.repairer.edits(state, |proposer| proposer.for_difference(next, reach))
             {
                 if edits.iter().all(|known| known.key() != edit.key()) {
                     edits.push(edit);
                 }
             }
-        }
-        if effort == Effort::Least {
-            edits.truncate(1);
         }
         edits
     }

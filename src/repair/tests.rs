@@ -87,7 +87,7 @@ fn assert_mended(cases: &[(&str, String, usize, &str)]) {
         let why = if rest.is_empty() {
             String::new()
         } else {
-            format!("{}: {}", rest[0].case(), left(&outcome, &rest))
+            format!("{}: {}", rest[0].case(), left(&outcome, &rest).unwrap_or_default())
         };
         (!rest.is_empty()
             || !outcome.proof.gaps.is_empty()

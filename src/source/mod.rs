@@ -22,7 +22,7 @@ pub use document::{Block, BlockKind, Document};
 pub use includes::{Includes, SchemaFile};
 pub use locate::Wanted;
 pub use namespaces::{with_bindings, with_namespaces};
-pub use patch::{Patch, unified_diff};
+pub use patch::{Patch, file_diff, unified_diff};
 pub use rewrite::{Change, rewritten};
 pub use tags::{Splice, escaped, written_attributes};
 

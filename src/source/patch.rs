@@ -1,9 +1,12 @@
 //! Unified diffs that apply by content, since a schema cut out of a draft has no fixed layout.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use super::{Origin, Source};
-use crate::xml;
+use super::{Change, Origin, Source, rewritten};
+use crate::{files, xml};
+
+const CONTEXT: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Patch {
@@ -69,6 +72,48 @@ pub fn unified_diff(old: &str, new: &str, names: [&str; 2], context: usize) -> S
         .missing_newline_hint(false)
         .header(names[0], names[1])
         .to_string()
+}
+
+/// `changes`, which are all in one file, as a patch for the file called `name`. If that is their own
+/// and can be written back, the patch is for its very bytes: a draft's margins, escapes and line ends.
+pub fn file_diff(name: &str, changes: &[Change]) -> String {
+    let names = [format!("a/{name}"), format!("b/{name}")];
+    let is_own = |change: &Change| change.old.file == name && change.old.folder.is_some();
+    let texts = || {
+        let path = Some(Path::new(name)).filter(|path| path.is_file())?;
+        let (old, new) = (files::read_document(path).ok()?, rewritten(path, changes).ok()?);
+        // UTF-16 has no lines for `patch`.
+        (!old.contains(&0))
+            .then(|| [old, new].map(|own| String::from_utf8_lossy(&own).into_owned()))
+    };
+    if let Some([old, new]) = changes.iter().all(is_own).then(texts).flatten() {
+        let diff = similar::TextDiff::from_lines(&old, &new);
+        return diff
+            .unified_diff()
+            .context_radius(CONTEXT)
+            .header(&names[0], &names[1])
+            .to_string();
+    }
+    let hunks = changes.iter().map(|change| numbered_hunks(change, is_own(change)));
+    format!("--- {}\n+++ {}\n{}", names[0], names[1], String::from_iter(hunks))
+}
+
+/// The lines are numbered as in the file that the old text came from, or else as in that text.
+fn numbered_hunks(change: &Change, is_by_origin: bool) -> String {
+    let diff = similar::TextDiff::from_lines(&*change.old.text, change.new);
+    let mut out = String::new();
+    for hunk in diff.grouped_ops(CONTEXT) {
+        let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else { continue };
+        let (old, new) = (first.old_range().start, first.new_range().start);
+        let line = if is_by_origin { change.old.origin(old).line } else { old + 1 };
+        let counts = [last.old_range().end - old, last.new_range().end - new];
+        let new_line = (line + new).saturating_sub(old);
+        out += &format!("@@ -{line},{} +{new_line},{} @@\n", counts[0], counts[1]);
+        for step in hunk.iter().flat_map(|step| diff.iter_changes(step)) {
+            out += &format!("{}{}\n", step.tag(), step.value().trim_end_matches('\n'));
+        }
+    }
+    out
 }
 
 #[cfg(test)]

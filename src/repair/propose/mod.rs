@@ -23,7 +23,7 @@ use pairing::{Pairing, Schemas};
 /// Of the declarations that compete for one element, and of the places that use one.
 const MOST_RIVALS: usize = 4;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Reach {
     /// Edits to what the difference is about.
     Narrow,
