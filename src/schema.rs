@@ -3,12 +3,13 @@
 pub mod operand;
 pub mod stand_ins;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::grammar::Grammar;
 use crate::relaxng::{self, RELAX_NG_NS};
 use crate::source::{self, Link, SchemaFile, Source, SourceError, Surroundings};
-use crate::xml::{self, XSD_NS};
+use crate::xml::{self, NamespaceMap, XSD_NS};
 use crate::xsd::{self, UnlocatedImport, Version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +54,8 @@ pub struct Schema {
     /// A self-contained copy, with the file to load first.
     pub files: Vec<SchemaFile>,
     pub unlocated_imports: Vec<UnlocatedImport>,
+    /// Takes the namespaces of its files to those of its grammar.
+    pub renaming: NamespaceMap,
     stem: String,
 }
 
@@ -92,6 +95,7 @@ impl Schema {
             grammar,
             files,
             unlocated_imports,
+            renaming: NamespaceMap::default(),
             stem: stem.into(),
         })
     }
@@ -119,6 +123,32 @@ impl Schema {
         } else {
             Self::lower(&changed, self.language, &self.stem, &[])
         }
+    }
+
+    /// The same schema with the names of its grammar in other namespaces. Its files stay as they are.
+    pub fn renamed(&self, map: &NamespaceMap) -> Self {
+        let mut renamed = Self {
+            language: self.language,
+            source: self.source.clone(),
+            grammar: self.grammar.renamed(map),
+            files: self.files.clone(),
+            unlocated_imports: self.unlocated_imports.clone(),
+            renaming: self.renaming.then(map),
+            stem: self.stem.clone(),
+        };
+        if self.needs_xsd_1_1() {
+            let spelt_out = renamed.with_components(|own| own.map(xsd::Components::spelt_out));
+            renamed.grammar.spelt_out = spelt_out.unwrap_or_default();
+        }
+        renamed
+    }
+
+    /// A document in the grammar's namespaces, as a validator that reads the files must be given it.
+    pub fn as_published<'d>(&self, document: &'d str) -> Cow<'d, str> {
+        if self.renaming.is_identity() {
+            return document.into();
+        }
+        source::with_bindings(document, &Vec::from_iter(self.renaming.inverse().pairs())).into()
     }
 
     /// The schema that results from giving some of its files new texts.
@@ -149,7 +179,9 @@ impl Schema {
     ) -> T {
         match self.language {
             Language::Xsd => {
-                xsd::with_components(&self.rewritten(|_| None), |components| job(components.ok()))
+                xsd::with_components(&self.rewritten(|_| None), &self.renaming, |components| {
+                    job(components.ok())
+                })
             }
             Language::RelaxNg => job(None),
         }

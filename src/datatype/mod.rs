@@ -16,6 +16,7 @@ mod numerals;
 mod partition;
 mod primitive;
 mod regex;
+mod renamed;
 mod spelling;
 mod surplus;
 

@@ -18,6 +18,7 @@ mod names;
 mod needs;
 mod outline;
 mod pattern;
+mod renamed;
 mod route;
 mod size;
 mod spots;
@@ -100,7 +101,7 @@ pub struct Omission {
     pub site: Site,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Grammar {
     pub pool: Pool,
     pub start: Pat,

@@ -6,12 +6,12 @@
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash};
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::names::NameClass;
 use super::pattern::{ElementId, Pat};
 use crate::source::Site;
-use crate::xml::Name;
+use crate::xml::{Name, NamespaceMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ClauseId(u32);
@@ -39,7 +39,7 @@ impl Says {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Clause {
     pub site: Site,
     pub says: Says,
@@ -48,6 +48,8 @@ pub struct Clause {
     scope: u64,
     /// The same in two schemas if both write this clause in this scope.
     label: u64,
+    /// The names that it states. They are no part of the label, since a namespace can be renamed.
+    names: Option<NameClass>,
 }
 
 /// A wildcard as it is written, before it is spread over the names that it matches.
@@ -65,11 +67,11 @@ pub enum Notation {
     Xsd,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Writing {
     pub notation: Notation,
     clauses: Vec<Clause>,
-    labels: FxHashSet<u64>,
+    labels: FxHashMap<u64, ClauseId>,
     repeats: FxHashMap<u64, u32>,
     pub elements: FxHashMap<ElementId, ClauseId>,
     pub types: FxHashMap<Name, ClauseId>,
@@ -95,12 +97,23 @@ impl Writing {
         let label = FxBuildHasher.hash_one((stated, *repeats));
         let scope = name.map_or(outer, |name| FxBuildHasher.hash_one((outer, name)));
         let id = ClauseId(self.clauses.len() as u32);
-        self.labels.insert(label);
-        self.clauses.push(Clause { site, says, parts: Vec::new(), scope, label });
+        self.labels.insert(label, id);
+        self.clauses.push(Clause { site, says, parts: Vec::new(), scope, label, names: None });
         if let Some(parent) = parent {
             self.link(parent, id);
         }
         id
+    }
+
+    pub fn set_names(&mut self, clause: ClauseId, names: NameClass) {
+        self.clauses[clause.0 as usize].names = Some(names);
+    }
+
+    pub(super) fn rename(&mut self, map: &NamespaceMap) {
+        let stated = self.clauses.iter_mut().filter_map(|clause| clause.names.as_mut());
+        let spread = self.wildcards.values_mut().map(|wildcard| &mut wildcard.names);
+        stated.chain(spread).for_each(|names| names.rename(map));
+        self.types = self.types.iter().map(|(name, &clause)| (map.name(name), clause)).collect();
     }
 
     pub fn link(&mut self, user: ClauseId, used: ClauseId) {
@@ -109,7 +122,7 @@ impl Writing {
 
     /// Whether this schema has `clause`, which is another's, as well.
     pub fn repeats(&self, clause: &Clause) -> bool {
-        self.labels.contains(&clause.label)
+        self.labels.get(&clause.label).is_some_and(|&own| self[own].names == clause.names)
     }
 
     /// Whether the declaration `element` has the named type, or one that is derived from it.

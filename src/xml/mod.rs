@@ -3,6 +3,7 @@
 mod decode;
 mod guard;
 mod name;
+mod namespace_map;
 mod parse;
 mod stream;
 mod tree;
@@ -10,6 +11,7 @@ mod write;
 
 pub use decode::{declare_utf8, decode};
 pub use name::{Name, XML_NS, XSD_NS, XSI_NS};
+pub use namespace_map::NamespaceMap;
 pub use parse::{
     Node, Position, Refusal, attribute, child_elements, in_scope, namespace_of, parse, text_of,
 };

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::components::{Component, Components, Key, Kind};
+use super::particles::Wildcard;
 use crate::grammar::{ClauseId, ElementId, Notation, Says, Writing};
 use crate::xml;
 
@@ -27,15 +28,20 @@ pub fn record(
         let name = component.get("name");
         let (site, (tag, attributes)) = (component.site(), stated(component));
         let id = writing.add(parent, site.clone(), says(component), name, (tag, &attributes));
+        let names = matches!(tag, "any" | "anyAttribute").then(|| Wildcard::of(component).names);
+        names.iter().for_each(|names| writing.set_names(id, names.clone()));
         let referred = attributes.iter().find(|(own, _)| *own == "ref");
         for detail in attributes.iter().filter(|(own, _)| !["name", "ref", "value"].contains(own)) {
-            writing.add(
+            let part = writing.add(
                 Some(id),
                 site.clone(),
                 Says::Detail(detail.0.into()),
                 None,
                 (tag, referred, detail),
             );
+            if let ("namespace", Some(names)) = (detail.0, &names) {
+                writing.set_names(part, names.clone());
+            }
         }
         ids.insert(component.key(), id);
         written.push((component, id));
@@ -86,6 +92,7 @@ fn stated(component: Component<'_>) -> (&str, Vec<(&str, Vec<&str>)>) {
                 name,
                 xml::tokens(own.value()).filter_map(|qname| qname.rsplit(':').next()).collect(),
             ),
+            "namespace" => ("namespace", Vec::new()),
             name => (name, vec![own.value()]),
         })
         .collect();

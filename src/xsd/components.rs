@@ -9,7 +9,7 @@ use super::Lower;
 use super::documents::Member;
 use crate::grammar::{Newer, Omission};
 use crate::source::{Site, SourceError};
-use crate::xml::{self, Name, Node, XSD_NS};
+use crate::xml::{self, Name, NamespaceMap, Node, XSD_NS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -45,6 +45,8 @@ pub struct Component<'a> {
     pub node: Node<'a>,
     member: &'a Member,
     member_index: usize,
+    /// Applies to the names that it declares and refers to.
+    renaming: &'a NamespaceMap,
 }
 
 impl PartialEq for Component<'_> {
@@ -118,7 +120,12 @@ impl<'a> Component<'a> {
     }
 
     pub fn namespace(self) -> &'a str {
-        &self.member.namespace
+        self.renamed(&self.member.namespace)
+    }
+
+    /// What a namespace that is written in its document is read as.
+    pub fn renamed(self, ns: &'a str) -> &'a str {
+        self.renaming.get(ns)
     }
 
     pub fn is_global(self) -> bool {
@@ -151,8 +158,8 @@ impl<'a> Component<'a> {
         let mut imported = imports
             .filter(|child| child.tag() == "import")
             .map(|import| import.get("namespace").unwrap_or(""));
-        if ns == self.namespace() || ns == XSD_NS || imported.any(|other| other == ns) {
-            return Ok(Name::new(ns, local));
+        if ns == self.member.namespace || ns == XSD_NS || imported.any(|other| other == ns) {
+            return Ok(Name::new(self.renamed(ns), local));
         }
         Err(self.fault(format!(
             "refers to {qname}, but the schema does not import the namespace \"{ns}\""
@@ -169,13 +176,18 @@ pub struct Components<'a> {
 }
 
 impl<'a> Components<'a> {
-    pub fn index(members: &'a [Member], trees: &'a [roxmltree::Document<'a>]) -> Lower<Self> {
+    pub fn index(
+        members: &'a [Member],
+        trees: &'a [roxmltree::Document<'a>],
+        renaming: &'a NamespaceMap,
+    ) -> Lower<Self> {
         let roots = members.iter().zip(trees).enumerate();
         let schemas: Vec<_> = roots
             .map(|(member_index, (member, tree))| Component {
                 node: tree.root_element(),
                 member,
                 member_index,
+                renaming,
             })
             .collect();
         let redefinitions = schemas
@@ -245,10 +257,19 @@ impl<'a> Components<'a> {
         let mut stack: Vec<_> = self.schemas.iter().map(|&schema| (0, schema)).collect();
         while let Some((depth, component)) = stack.pop() {
             let written = component.node.attributes().filter(|own| own.name() != "schemaLocation");
+            let value = |own: roxmltree::Attribute<'a, 'a>| match own.name() {
+                "targetNamespace" | "namespace" | "notNamespace" => {
+                    xml::tokens(own.value()).map(|ns| component.renamed(ns)).collect()
+                }
+                _ => vec![own.value()],
+            };
             let attributes: BTreeSet<_> =
-                written.map(|own| (own.namespace(), own.name(), own.value())).collect();
-            let bindings: BTreeSet<_> =
-                component.node.namespaces().map(|ns| (ns.name(), ns.uri())).collect();
+                written.map(|own| (own.namespace(), own.name(), value(own))).collect();
+            let bindings: BTreeSet<_> = component
+                .node
+                .namespaces()
+                .map(|ns| (ns.name(), component.renamed(ns.uri())))
+                .collect();
             let (ns, tag) = (component.namespace(), component.tag());
             text += &format!("{depth} {ns:?} {tag} {attributes:?} {bindings:?}\n");
             stack.extend(component.children().map(|child| (depth + 1, child)));

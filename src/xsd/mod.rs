@@ -28,6 +28,7 @@ pub use reading::with_components;
 use crate::grammar::{ElementId, Grammar, IdRules, Pat};
 use crate::limits;
 use crate::source::{SchemaFile, Source, SourceError};
+use crate::xml::NamespaceMap;
 use components::Key;
 use types::{Definition, TypeRef};
 
@@ -45,7 +46,8 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     let documents = documents::load(source, stem, companions)?;
     let trees: Vec<_> =
         documents.members.iter().map(|member| member.source.parse_xml()).collect::<Lower<_>>()?;
-    let components = Components::index(&documents.members, &trees)?;
+    let as_written = NamespaceMap::default();
+    let components = Components::index(&documents.members, &trees, &as_written)?;
     let mut lowering = Lowering {
         grammar: Grammar::new(source.site(trees[0].root_element().range().start)),
         components: &components,

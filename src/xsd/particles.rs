@@ -27,7 +27,7 @@ impl Wildcard {
         let namespace = |token| match token {
             "##targetNamespace" => NameClass::Namespace(any.namespace().into()),
             "##local" => NameClass::Namespace("".into()),
-            uri => NameClass::Namespace(uri.into()),
+            uri => NameClass::Namespace(any.renamed(uri).into()),
         };
         let names = match any.get("namespace").unwrap_or("##any") {
             "##any" => NameClass::Any,

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::components::Components;
 use super::{Lower, documents};
 use crate::source::Source;
+use crate::xml::NamespaceMap;
 
 pub fn with_components<T>(
     main: &Arc<Source>,
+    renaming: &NamespaceMap,
     job: impl for<'a> FnOnce(Lower<&'a Components<'a>>) -> T,
 ) -> T {
     let documents = match documents::load(main, "", &[]) {
@@ -19,6 +21,6 @@ pub fn with_components<T>(
     let components = trees
         .as_ref()
         .map_err(Clone::clone)
-        .and_then(|trees| Components::index(&documents.members, trees));
+        .and_then(|trees| Components::index(&documents.members, trees, renaming));
     job(components.as_ref().map_err(Clone::clone))
 }
