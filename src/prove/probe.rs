@@ -52,6 +52,7 @@ struct Attempt<'a, 'g> {
     grafter: Grafter<'a, 'g>,
     universe: &'a Universe,
     suspect: &'a Suspect<'g>,
+    is_wanted: &'a mut dyn FnMut(&Element) -> bool,
     most: usize,
 }
 
@@ -72,6 +73,16 @@ impl<'g> Prober<'g> {
         explorer: &mut Explorer<'g>,
         suspect: &Suspect<'g>,
     ) -> Option<Element> {
+        self.witness_that(explorer, suspect, &mut |_| true)
+    }
+
+    /// The first such document that `is_wanted`.
+    pub fn witness_that(
+        &mut self,
+        explorer: &mut Explorer<'g>,
+        suspect: &Suspect<'g>,
+        is_wanted: &mut dyn FnMut(&Element) -> bool,
+    ) -> Option<Element> {
         [suspect.accepted_by, suspect.accepted_by.other()].into_iter().find_map(|side| {
             (self.tried < self.most_in_all).then_some(())?;
             let plans = explorer.plans(suspect, side, &mut self.targets)?;
@@ -79,8 +90,14 @@ impl<'g> Prober<'g> {
             let grafter =
                 Grafter { deriver: &mut product.derivers[side], sizes: &mut product.sizes[side] };
             let most = self.most_in_all.min(self.tried + MOST_TRIED);
-            let mut attempt =
-                Attempt { prober: self, grafter, universe: product.universe, suspect, most };
+            let mut attempt = Attempt {
+                prober: self,
+                grafter,
+                universe: product.universe,
+                suspect,
+                is_wanted,
+                most,
+            };
             plans.iter().find_map(|plan| attempt.follow(plan))
         })
     }
@@ -395,7 +412,8 @@ impl<'g> Attempt<'_, 'g> {
         };
         let shows = self.universe.contains(&mended)
             && validators[side.other()].broken_rules(&text)?.iter().any(is_suspected)
-            && validators[side].judge(&text) == Some(true);
+            && validators[side].judge(&text) == Some(true)
+            && (self.is_wanted)(&mended);
         shows.then(|| mended.into_owned())
     }
 }
