@@ -73,17 +73,26 @@ impl<'a> Translation<'a> {
 
     /// A union's facets apply to a string as the first member that takes it reads it.
     fn union(&mut self, members: &[Type], facets: &[Facet]) -> Term {
+        if facets.is_empty() {
+            let branches: Vec<Term> = members.iter().map(|member| self.strings(member)).collect();
+            return self.automaton.or(branches);
+        }
+        self.by_first_taker(members, |this, member| this.facets(member, facets))
+    }
+
+    /// The strings that are `passing` for the first of `members` that takes them.
+    fn by_first_taker(
+        &mut self,
+        members: &[Type],
+        passing: impl Fn(&mut Self, &Type) -> Term,
+    ) -> Term {
         let (mut branches, mut untaken) = (Vec::new(), EVERYTHING);
         for member in members {
-            let mut branch = self.strings(member);
-            if !facets.is_empty() {
-                let passing = self.facets(member, facets);
-                let passing = self.automaton.before(member.white_space, passing);
-                branch = self.automaton.and([branch, passing, untaken]);
-                let outside = self.outside(member);
-                untaken = self.automaton.and([untaken, outside]);
-            }
-            branches.push(branch);
+            let (strings, passing) = (self.strings(member), passing(self, member));
+            let passing = self.automaton.before(member.white_space, passing);
+            branches.push(self.automaton.and([strings, passing, untaken]));
+            let outside = self.outside(member);
+            untaken = self.automaton.and([untaken, outside]);
         }
         self.automaton.or(branches)
     }
@@ -219,7 +228,10 @@ impl<'a> Translation<'a> {
                     text.chars().flat_map(|c| [self.automaton.one_of(&c.to_string()), gap]),
                 );
             }
-            (Variety::List(item), Value::List(values)) if item.primitive().is_some() => {
+            (Variety::Union(members), _) => {
+                return self.by_first_taker(members, |this, member| this.spellings(member, value));
+            }
+            (Variety::List(item), Value::List(values)) => {
                 for value in values {
                     let spellings = self.spellings(item, value);
                     pieces.push(self.spaced(spellings));

@@ -72,6 +72,16 @@ enum Variety {
 }
 
 impl Variety {
+    /// Tells apart unions, at any depth, that have the same members in another order.
+    fn key_in_order(&self) -> String {
+        let key = |part: &&Type| match &part.variety {
+            Self::List(_) | Self::Union(_) if part.facets.is_empty() => part.variety.key_in_order(),
+            _ => part.key.clone(),
+        };
+        let name = if let Self::List(_) = self { "List" } else { "" };
+        format!("{name}({})", Vec::from_iter(self.parts().iter().map(key)).join(" "))
+    }
+
     /// The types that this one is built from.
     fn parts(&self) -> Vec<&Type> {
         match self {
@@ -190,15 +200,13 @@ impl Type {
 
     fn seal(mut definition: Definition) -> Self {
         let variety = match &definition.variety {
+            // Facets see the value of the first member that fits, so with them order counts.
+            variety @ (Variety::List(_) | Variety::Union(_)) if !definition.facets.is_empty() => {
+                variety.key_in_order()
+            }
             Variety::Atomic(primitive) => format!("{primitive:?}"),
             Variety::List(item) => format!("List({})", item.key),
-            // Facets see the value of the first member that fits, so with them order counts.
-            Variety::Union(members) if definition.facets.is_empty() => {
-                set_key(members.iter().map(|member| member.key.clone()))
-            }
-            Variety::Union(members) => {
-                Tokens::Sequence(members.iter().cloned().map(Tokens::One).collect()).key()
-            }
+            Variety::Union(members) => set_key(members.iter().map(|member| member.key.clone())),
             Variety::Tokens(tokens) => format!("Tokens({})", tokens.key()),
             Variety::Except(base, excluded) => format!("Except({},{})", base.key, excluded.key),
         };

@@ -5,4 +5,5 @@ mod equivalent;
 mod fix;
 mod known;
 mod lines;
+mod outside;
 mod silence;
