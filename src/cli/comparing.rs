@@ -25,9 +25,11 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             fixing::refuse_unless_xsd(&schemas.candidate)?;
         }
         let roots = || schemas.iter().flat_map(|schema| schema.grammar.root_names());
-        if let Some(unknown) =
-            arguments.roots.iter().find(|root| !roots().any(|name| Universe::names(root, name)))
-        {
+        let is_unknown = |root: &&String| {
+            let alone = Universe { roots: vec![root.to_string()], ..Universe::default() };
+            schemas.both(|schema| alone.roots_of(&schema.grammar).is_empty())
+        };
+        if let Some(unknown) = arguments.roots.iter().find(is_unknown) {
             let hint = words::nearest(unknown, roots().map(|name| &*name.local))
                 .map(|meant| format!("; did you mean {meant}?"))
                 .unwrap_or_default();

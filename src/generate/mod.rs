@@ -171,6 +171,7 @@ impl Cover {
             };
             let is_valid = document
                 .flatten()
+                .map(|own| universe.rooted(own, grammar))
                 .is_some_and(|own| *verdicts.entry(own).or_insert_with_key(judge));
             target.count_in(&mut cover.coverage, &with_xsi, is_valid);
         }

@@ -6,8 +6,9 @@ use super::gap::Question;
 use super::product::{Patterns, distinct};
 use super::reduce::Reduction;
 use super::step::Event;
-use crate::grammar::{Pat, Place, Size, Symbol};
-use crate::side::Pair;
+use super::universe::is_declared;
+use crate::grammar::{Alphabet, Pat, Place, Size, Symbol};
+use crate::side::{Pair, Side};
 use crate::xml::{Literal, Name};
 
 impl Explorer<'_> {
@@ -169,12 +170,30 @@ impl Explorer<'_> {
     }
 
     fn child_names(&self, state: StateId, elements: &Declarations) -> Vec<(Name, Declarations)> {
+        let (node, universe) = (self.states[state].node, self.product.universe);
+        if node == DOCUMENT && !universe.roots.is_empty() {
+            return self.named_roots(elements);
+        }
         let mut names = self.product.children(elements);
-        if self.states[state].node == DOCUMENT {
-            names.retain(|(name, _)| self.product.universe.has_root(name));
-        } else {
+        if node != DOCUMENT {
             self.thin_out_wildcard(state, elements, &mut names);
         }
         names
+    }
+
+    fn named_roots(&self, elements: &Declarations) -> Vec<(Name, Declarations)> {
+        let grammars = self.product.grammars;
+        let classes = |side: Side| elements[side].iter().map(move |&id| &grammars[side][id].names);
+        let alphabet = Alphabet::of(Side::BOTH.into_iter().flat_map(classes));
+        let with_takers = |name: Name| {
+            let mut takers = elements.clone();
+            for side in Side::BOTH {
+                takers[side].retain(|&id| grammars[side][id].names.contains(&name));
+            }
+            let declares =
+                |side: Side| takers[side].iter().any(|&id| is_declared(grammars[side], id));
+            Side::BOTH.into_iter().any(declares).then_some((name, takers))
+        };
+        self.product.universe.names_in(&alphabet).into_iter().filter_map(with_takers).collect()
     }
 }

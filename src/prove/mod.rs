@@ -31,6 +31,7 @@ mod survey;
 mod suspects;
 mod trace;
 mod undeclared;
+mod universe;
 mod witness;
 
 pub use classify::{Holding, Reading, Tie};
@@ -43,62 +44,12 @@ pub use records::ChangedDefault;
 pub use rule::{How, Rule, Unlike};
 pub use survey::{ReleasedCases, Witnessed};
 pub use trace::Tracer;
+pub use universe::Universe;
 
-use crate::grammar::{Grammar, Pat, Pool, Xsi};
+use crate::grammar::Grammar;
 use crate::side::Pair;
-use crate::xml::{Element, Name};
 use explore::Explorer;
 use survey::Survey;
-
-/// The documents that a comparison is about.
-#[derive(Clone, Debug, Default)]
-pub struct Universe {
-    /// Local or `{namespace}local` names; empty for any root.
-    pub roots: Vec<String>,
-    pub xsi: Xsi,
-}
-
-impl Universe {
-    pub fn has_root(&self, name: &Name) -> bool {
-        self.roots.is_empty() || self.roots.iter().any(|root| Self::names(root, name))
-    }
-
-    /// Whether every document of this universe is sure to be in `other`.
-    pub fn is_within(&self, other: &Self) -> bool {
-        let has_the_roots =
-            !self.roots.is_empty() && self.roots.iter().all(|root| other.roots.contains(root));
-        (other.roots.is_empty() || has_the_roots)
-            && (other.xsi == Xsi::Counted || self.xsi == Xsi::Ignored)
-    }
-
-    pub fn names(root: &str, name: &Name) -> bool {
-        *root == *name.local || root == name.expanded()
-    }
-
-    /// The start pattern with only these roots, in a copy of the grammar's pool.
-    pub fn start_of(&self, grammar: &Grammar) -> (Pool, Pat) {
-        let mut pool = grammar.pool.clone();
-        let start = pool.choice(&self.roots_of(grammar));
-        (pool, start)
-    }
-
-    fn roots_of(&self, grammar: &Grammar) -> Vec<Pat> {
-        let is_root = |leaf: &&Pat| {
-            let names = grammar.pool.symbol(**leaf).and_then(|symbol| grammar.names_of(symbol));
-            self.roots.is_empty()
-                || names
-                    .is_some_and(|names| names.listed().into_iter().any(|name| self.has_root(name)))
-        };
-        grammar.pool.branches(&grammar.start).iter().filter(is_root).copied().collect()
-    }
-
-    pub fn contains(&self, document: &Element) -> bool {
-        let is_admitted =
-            |element: &&Element| element.attributes.iter().all(|(name, _)| self.xsi.admits(name));
-        self.has_root(&document.name)
-            && (self.xsi == Xsi::Counted || document.descendants().iter().all(is_admitted))
-    }
-}
 
 #[derive(Default)]
 pub struct Proof {

@@ -250,10 +250,10 @@ impl Explorer<'_> {
                     return Some(root);
                 }
                 Above::Route(route) => {
-                    return self
-                        .product
-                        .builder(side)
-                        .document(route, &mut |parent| parent.push(element.clone()));
+                    let builder = self.product.builder(side);
+                    let document =
+                        builder.document(route, &mut |parent| parent.push(element.clone()))?;
+                    return Some(self.product.universe.rooted(document, builder.grammar));
                 }
                 Above::Parent { role: outer, state, name, rest } => {
                     let mut parent = self.element_at(*state, side);

@@ -26,6 +26,43 @@ fn assert_shown(folder: &Folder, report: &Value, schemas: [&str; 2]) {
 }
 
 #[test]
+fn a_root_is_found_under_any_name_class_that_holds_it() {
+    let schema = |names: &str| {
+        format!("namespace s = 'urn:s' namespace u = 'urn:u' start = element {names} {{ text }}")
+    };
+    for (old, new, root, status) in [
+        ("memo | s:*", "memo", "memo", 1),
+        ("memo | s:*", "memo", "{urn:s}memo", 1),
+        ("memo | s:*", "memo", "{}memo", 0),
+        ("*", "memo", "memo", 1),
+        ("*", "* - u:*", "memo", 1),
+        ("*", "* - u:*", "{urn:s}memo", 0),
+        ("*", "* - note", "memo", 0),
+        ("s:*", "s:* - s:memo", "memo", 1),
+        ("s:* - s:note", "s:memo", "memo", 0),
+    ] {
+        let folder = Folder::new().with("old.rnc", schema(old)).with("new.rnc", schema(new));
+        let (code, report) = compared(&folder, &format!("old.rnc new.rnc --root {root}"));
+        assert_eq!(code, status, "{old} against {new}, from {root}: {report:#}");
+        if status == 1 {
+            assert_shown(&folder, &report, ["old.rnc", "new.rnc"]);
+            let mut witnesses = items(&report["findings"]).iter().map(|own| &own["witness"]);
+            assert!(witnesses.all(|own| own.as_str().unwrap().contains("memo")));
+        }
+    }
+}
+
+#[test]
+fn a_difference_below_a_wildcard_root_is_shown_under_the_root_that_was_named() {
+    let schema = |kind: &str| format!("start = element * {{ element size {{ xsd:{kind} }} }}");
+    let folder = Folder::new().with("old.rnc", schema("int")).with("new.rnc", schema("byte"));
+    let (code, report) = compared(&folder, "old.rnc new.rnc --root memo");
+    assert_eq!(code, 1);
+    assert_shown(&folder, &report, ["old.rnc", "new.rnc"]);
+    assert!(report["findings"][0]["witness"].as_str().unwrap().contains("memo"));
+}
+
+#[test]
 fn the_order_of_a_union_counts_wherever_a_facet_sees_its_values() {
     let union =
         |members: &str| format!("<simpleType><union memberTypes='{members}'/></simpleType>");
