@@ -100,31 +100,6 @@ impl Schema {
         })
     }
 
-    /// The same schema with each old namespace changed to its new one, in all its files and their
-    /// copies. Lines keep their numbers. Having no namespace is not a name that can be changed.
-    pub fn with_namespaces(&self, changes: &[(&str, &str)]) -> Result<Self, SourceError> {
-        if changes.iter().any(|(old, new)| old.is_empty() || new.is_empty()) {
-            return Err(self
-                .source
-                .line(0)
-                .refusal("only one namespace name can take the place of another"));
-        }
-        let changed = self.rewritten(|source| {
-            let is_concerned = changes.iter().any(|(old, _)| source.text.contains(old));
-            is_concerned.then(|| source::with_namespaces(&source.text, changes))
-        });
-        // Namespaces that become one may clash; a mere renaming leaves an XSD as valid as it was.
-        let is_merged = |(_, new): &(&str, &str)| {
-            changes.iter().filter(|other| other.1 == *new).count() > 1
-                || self.files.iter().any(|file| file.text.contains(new))
-        };
-        if changes.iter().any(is_merged) {
-            Self::compile(&changed, &self.stem, &[])
-        } else {
-            Self::lower(&changed, self.language, &self.stem, &[])
-        }
-    }
-
     /// The same schema with the names of its grammar in other namespaces. Its files stay as they are.
     pub fn renamed(&self, map: &NamespaceMap) -> Self {
         let mut renamed = Self {
@@ -148,7 +123,7 @@ impl Schema {
         if self.renaming.is_identity() {
             return document.into();
         }
-        source::with_bindings(document, &Vec::from_iter(self.renaming.inverse().pairs())).into()
+        source::with_bindings(document, &self.renaming.inverse()).into()
     }
 
     /// The schema that results from giving some of its files new texts.

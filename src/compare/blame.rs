@@ -86,10 +86,10 @@ impl<'a> Inquest<'a> {
         let is_backed = || {
             let umpire =
                 self.umpire.get_or_init(|| Compiled::new(&schema.files, Version::V1_0).ok());
-            umpire
-                .as_ref()
-                .map(|umpire| umpire.with_validator(|objections| objections(text).is_empty()))
-                == ballot.ours()
+            umpire.as_ref().map(|umpire| {
+                umpire
+                    .with_validator(|objections| objections(&schema.as_published(text)).is_empty())
+            }) == ballot.ours()
         };
         let is_retyped = || tree_of(text).is_some_and(|tree| self.retypes_undeclared(&tree));
         ballot.outside().all(|(engine, _)| engine == EngineName::Libxml2)

@@ -1,18 +1,17 @@
 //! A release that changes its namespace is compared as if it had not.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::engine::Panel;
 use crate::files::Error;
-use crate::finding::{Citation, Doubt, Example, Finding, Kind, NamespaceChanges, Report};
-use crate::grammar::{Builder, Grammar, Routes, Sizes, Validator};
+use crate::finding::{Citation, Example, Finding, Kind, Report};
+use crate::grammar::{Builder, Grammar, Routes, Sizes, Validator, likely_changes};
 use crate::prove::Universe;
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
-use crate::source::Site;
+use crate::source::{self, Site};
 use crate::words;
-use crate::xml::{XML_NS, XSI_NS};
+use crate::xml::NamespaceMap;
 
 const MOST_WITNESSES_TRIED: usize = 20;
 
@@ -28,8 +27,7 @@ pub struct Renaming {
     /// The reference in the candidate's namespaces.
     pub renamed: Arc<Schema>,
     pub universe: Universe,
-    changes: NamespaceChanges,
-    accepted: NamespaceChanges,
+    accepted: Vec<Pair<String>>,
     found: Vec<Change>,
 }
 
@@ -37,41 +35,6 @@ struct Change {
     namespaces: Pair<String>,
     /// A document that the reference accepts and the candidate does not.
     witness: String,
-}
-
-/// The local names that a schema declares in each namespace.
-fn vocabulary(grammar: &Grammar) -> BTreeMap<&str, BTreeSet<&str>> {
-    let elements = grammar.element_ids().map(|id| &grammar[id].names);
-    let classes = elements.chain(grammar.attribute_decls().iter().map(|own| &own.names));
-    let mut vocabulary: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
-    for name in classes.flat_map(|names| names.listed()).chain(grammar.writing.types.keys()) {
-        vocabulary.entry(&name.ns).or_default().insert(&name.local);
-    }
-    vocabulary.retain(|ns, _| !["", XML_NS, XSI_NS].contains(ns));
-    vocabulary
-}
-
-/// Pairs each namespace that is gone with the new one that has most of its names, if any has half.
-fn likely_changes(grammars: Pair<&Grammar>, accepted: &[Pair<String>]) -> Vec<Pair<String>> {
-    let all = Pair::new(|side| vocabulary(grammars[side]));
-    let own = |side: Side| {
-        let all = &all;
-        all[side].iter().filter(move |(ns, _)| !all[side.other()].contains_key(*ns))
-    };
-    let mut options: Vec<_> = own(Side::Reference)
-        .flat_map(|old| {
-            own(Side::Candidate).map(move |new| (old.1.intersection(new.1).count(), old, new))
-        })
-        .filter(|(shared, old, new)| 2 * shared >= old.1.len().min(new.1.len()))
-        .collect();
-    options.sort_by_key(|(shared, ..)| std::cmp::Reverse(*shared));
-    let mut changes = accepted.to_vec();
-    for (_, (&old, _), (&new, _)) in options {
-        if changes.iter().all(|known| known.reference != old && known.candidate != new) {
-            changes.push(Pair { reference: old.into(), candidate: new.into() });
-        }
-    }
-    changes.split_off(accepted.len())
 }
 
 /// The smallest document with a name in `ns` that `schemas[side]` accepts and the other does not.
@@ -104,12 +67,57 @@ fn witness(
     leaves.into_iter().take(MOST_WITNESSES_TRIED).find_map(|(_, leaf)| {
         let document =
             builder.document(&routes.to(leaf), &mut |parent| builder.fill(leaf, parent))?;
-        let text = validators[side].write_consistent(&document);
+        let text = validators[side].write_consistent(&universe.rooted(document, grammar));
         Side::BOTH
             .into_iter()
             .all(|own| validators[own].judge(&text) == Some(own == side))
             .then_some(text)
     })
+}
+
+fn map_of<'a>(changes: impl IntoIterator<Item = &'a Pair<String>>) -> NamespaceMap {
+    NamespaceMap::of(changes.into_iter().map(|own| (&*own.reference, &*own.candidate)))
+}
+
+/// `--root` may name a root in its old namespace or its new one. This has it as `grammar` does.
+fn with_roots_of(grammar: &Grammar, universe: &Universe, map: &NamespaceMap) -> Universe {
+    let known = grammar.vocabulary();
+    let inverse = map.inverse();
+    universe.with_namespaces(|ns| {
+        let spellings = [ns, map.get(ns), inverse.get(ns)];
+        spellings.into_iter().find(|own| known.contains_key(own)).unwrap_or(ns).into()
+    })
+}
+
+/// Refuses changes that name no namespace of the schemas, or that could not be undone.
+fn check_named(schemas: &Pair<Arc<Schema>>, changes: &[Pair<String>]) -> Result<(), Error> {
+    let known = Pair::new(|side| schemas[side].grammar.vocabulary());
+    for change in changes {
+        let is_unknown = |side: &Side| !known[*side].contains_key(&*change[*side]);
+        if let Some(side) = Side::BOTH.into_iter().find(is_unknown) {
+            let others = if known[side].is_empty() {
+                "it has no namespace".into()
+            } else {
+                format!("it has {}", words::and(known[side].keys()))
+            };
+            let file = &schemas[side].source.file;
+            return Err(Error(format!(
+                "{file}: --map-namespace names \"{}\", in which it declares nothing; {others}",
+                change[side]
+            )));
+        }
+        let Pair { reference: old, candidate: new } = change;
+        let is_taken = known.reference.contains_key(&**new)
+            && changes.iter().all(|other| other.reference != *new);
+        let clashes = |other: &Pair<String>| (other.reference == *old) != (other.candidate == *new);
+        if is_taken || changes.iter().any(clashes) {
+            return Err(Error(format!(
+                "{}: --map-namespace {old}={new} would join two of its namespaces or split one; it can only rename",
+                schemas.reference.source.file
+            )));
+        }
+    }
+    Ok(())
 }
 
 impl Renaming {
@@ -121,33 +129,14 @@ impl Renaming {
         detection: Detection,
     ) -> Result<Option<Self>, Error> {
         let grammars = Pair::new(|side| &schemas[side].grammar);
-        for (change, side) in
-            accepted.iter().flat_map(|change| Side::BOTH.map(|side| (change, side)))
-        {
-            let known = vocabulary(grammars[side]);
-            if !known.contains_key(&*change[side]) {
-                let others = if known.is_empty() {
-                    "it has no namespace".into()
-                } else {
-                    format!("it has {}", words::and(known.keys()))
-                };
-                let file = &schemas[side].source.file;
-                return Err(Error(format!(
-                    "{file}: --map-namespace names \"{}\", in which it declares nothing; {others}",
-                    change[side]
-                )));
-            }
-        }
+        check_named(schemas, accepted)?;
         let likely = if detection == Detection::On {
             likely_changes(grammars, accepted)
         } else {
             Vec::new()
         };
-        let all = NamespaceChanges([accepted, &likely].concat());
-        let universes = Pair::new(|side| Universe {
-            roots: universe.roots.iter().map(|root| all.root_for(side, root)).collect(),
-            ..universe.clone()
-        });
+        let all = map_of(accepted.iter().chain(&likely));
+        let universes = Pair::new(|side| with_roots_of(grammars[side], universe, &all));
         let shown = |namespaces: Pair<String>| {
             let witnesses =
                 Pair::new(|side| witness(schemas, side, &namespaces[side], &universes[side]));
@@ -157,59 +146,28 @@ impl Renaming {
                 .map(|witness| Change { namespaces, witness })
         };
         let found: Vec<Change> = likely.into_iter().filter_map(shown).collect();
-        let changes = NamespaceChanges(
-            accepted.iter().chain(found.iter().map(|own| &own.namespaces)).cloned().collect(),
-        );
-        if changes.0.is_empty() {
-            return Ok(None);
-        }
-        let pairs: Vec<_> =
-            changes.0.iter().map(|own| (&*own.reference, &*own.candidate)).collect();
-        let renamed = Arc::new(schemas.reference.with_namespaces(&pairs)?);
-        let roots =
-            universe.roots.iter().map(|root| changes.root_for(Side::Candidate, root)).collect();
-        let (original, accepted) = (schemas.reference.clone(), NamespaceChanges(accepted.to_vec()));
-        Ok(Some(Self {
-            original,
-            renamed,
-            universe: Universe { roots, ..universe.clone() },
-            changes,
-            accepted,
+        let map = map_of(accepted.iter().chain(found.iter().map(|own| &own.namespaces)));
+        Ok((!map.is_identity()).then(|| Self {
+            original: schemas.reference.clone(),
+            renamed: Arc::new(schemas.reference.renamed(&map)),
+            universe: with_roots_of(grammars.candidate, universe, &map),
+            accepted: accepted.to_vec(),
             found,
         }))
     }
 
-    /// Has the engines judge each witness under the reference as it is published, and adds the changes.
+    /// Adds the changes to the report.
     pub fn conclude(self, candidate: &Arc<Schema>, panel: &Panel, report: &mut Report) {
-        let (reference, candidates) = rayon::join(
-            || panel.jury(&self.original),
-            || (!self.found.is_empty()).then(|| panel.jury(candidate)),
-        );
-        let witnesses = report
-            .findings
-            .iter_mut()
-            .filter(|own| own.kind == Kind::SchemaDifference)
-            .flat_map(|own| &mut own.examples);
-        let mut witnesses: Vec<&mut Example> = witnesses.collect();
-        let texts: Vec<String> =
-            witnesses.iter().map(|own| self.changes.translate(&own.document)).collect();
-        for (witness, ballot) in witnesses
-            .iter_mut()
-            .zip(reference.vote(&Vec::from_iter(texts.iter().map(String::as_str))))
-        {
-            if std::mem::replace(&mut witness.ballots.reference, ballot).ours() != ballot.ours() {
-                let title =
-                    "The reference judges this witness otherwise in its own namespace.".into();
-                report.doubts.push(Doubt { title, example: witness.clone() });
-            }
-        }
-        for (Change { namespaces, witness }, jury) in
-            self.found.iter().rev().zip(candidates.iter().cycle())
+        let juries = (!self.found.is_empty())
+            .then(|| rayon::join(|| panel.jury(&self.original), || panel.jury(candidate)));
+        for (Change { namespaces, witness }, (reference, jury)) in
+            self.found.iter().rev().zip(juries.iter().cycle())
         {
             // A namespace that the user has accepted is no part of this witness's fault.
             let ballots = Pair {
                 reference: reference.vote(&[witness])[0],
-                candidate: jury.vote(&[&self.accepted.translate(witness)])[0],
+                candidate: jury.vote(&[&source::with_bindings(witness, &map_of(&self.accepted))])
+                    [0],
             };
             let Pair { reference: old, candidate: new } = namespaces;
             let schemas = Pair { reference: &self.original, candidate };
@@ -238,12 +196,10 @@ impl Renaming {
             );
             report.findings.insert(0, finding.noting(note));
         }
-        let accepted = self.accepted.0.iter();
+        let accepted = self.accepted.iter();
         report.notes.extend(accepted.map(|own| {
             format!("The reference's namespace {} was read as {}.", own.reference, own.candidate)
         }));
-        report.subjects.reference.files.clone_from(&self.original.files);
-        report.namespace_changes = self.changes;
     }
 }
 

@@ -56,7 +56,10 @@ fn judge_objections(
 ) -> Vec<Verdict> {
     match xsd::Compiled::new(&schema.files, Version::V1_1) {
         Ok(compiled) => compiled.with_validator(|objections| {
-            documents.iter().map(|document| verdict(document, objections(document))).collect()
+            documents
+                .iter()
+                .map(|document| verdict(document, objections(&schema.as_published(document))))
+                .collect()
         }),
         Err(_) => vec![None; documents.len()],
     }

@@ -192,7 +192,16 @@ impl Jury<'_> {
     pub fn ask(&self, engine: EngineName, documents: &[&str]) -> Vec<Verdict> {
         let judge = self.judges.iter().find(|(name, _)| *name == engine);
         let verdicts = judge.and_then(|(_, judge)| {
-            judge.judge(documents).map_err(|why| self.panel.note(engine, why)).ok()
+            // All engines but ours read the schema's files, and not its grammar.
+            let for_engine = |&document| match engine {
+                EngineName::Lostcheck => std::borrow::Cow::Borrowed(document),
+                _ => self.schema.as_published(document),
+            };
+            let documents: Vec<_> = documents.iter().map(for_engine).collect();
+            judge
+                .judge(&Vec::from_iter(documents.iter().map(|own| &**own)))
+                .map_err(|why| self.panel.note(engine, why))
+                .ok()
         });
         verdicts.unwrap_or_else(|| vec![None; documents.len()])
     }

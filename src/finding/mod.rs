@@ -14,7 +14,6 @@ use serde::Serialize;
 pub use baseline::Baseline;
 pub use defaults::{ListedDefault, list as of_defaults};
 pub use differences::{Draft, findings as of_differences};
-pub use namespaces::NamespaceChanges;
 pub use requirement::Requirement;
 
 use crate::engine::{Ballot, Status};
@@ -346,7 +345,6 @@ pub struct Report {
     pub undecided: Vec<Undecided>,
     pub doubts: Vec<Doubt>,
     pub defaults: Vec<ListedDefault>,
-    pub namespace_changes: NamespaceChanges,
     pub requirement: Requirement,
     /// None if the schemas could not be compared.
     pub corpus: Option<CorpusRun>,
@@ -364,7 +362,6 @@ impl Report {
             undecided: Vec::new(),
             doubts: Vec::new(),
             defaults: Vec::new(),
-            namespace_changes: NamespaceChanges::default(),
             requirement: Requirement::default(),
             corpus: None,
             engines: Vec::new(),

@@ -25,6 +25,7 @@ mod spots;
 mod stream;
 mod twins;
 mod validate;
+mod vocabulary;
 mod wide;
 mod writing;
 
@@ -45,6 +46,7 @@ pub use spots::{Spot, end_of};
 pub use stream::{Faults, LateFault, Stream};
 pub use twins::Twins;
 pub use validate::{TooComplex, Validator};
+pub use vocabulary::likely_changes;
 pub use writing::{ClauseId, Notation, Says, Wildcard, Writing};
 
 use crate::datatype::{Scope, Type, Value};

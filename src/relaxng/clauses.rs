@@ -6,10 +6,8 @@ use crate::grammar::{ClauseId, NameClass, Says, Writing};
 pub fn record(pattern: &Pattern, parent: Option<ClauseId>, writing: &mut Writing) -> ClauseId {
     let local = |names: &NameClass| Some(names.listed().first()?.local.to_string());
     let (says, stated) = match &pattern.kind {
-        Kind::Element(names, _) => (Says::Element(local(names)), format!("element {names:?}")),
-        Kind::Attribute(names, _) => {
-            (Says::Attribute(local(names)), format!("attribute {names:?}"))
-        }
+        Kind::Element(names, _) => (Says::Element(local(names)), "element".into()),
+        Kind::Attribute(names, _) => (Says::Attribute(local(names)), "attribute".into()),
         Kind::Join(join, _) => (Says::Structure, format!("{join:?}")),
         Kind::Wrap(Wrap::List, _) => (Says::Value, "list".into()),
         Kind::Wrap(Wrap::Mixed, _) => (Says::Text, "mixed".into()),
@@ -29,6 +27,9 @@ pub fn record(pattern: &Pattern, parent: Option<ClauseId>, writing: &mut Writing
         _ => None,
     };
     let id = writing.add(parent, pattern.site.clone(), says, scope.as_deref(), stated);
+    if let Kind::Element(names, _) | Kind::Attribute(names, _) = &pattern.kind {
+        writing.set_names(id, names.clone());
+    }
     if let Kind::Data { params, .. } = &pattern.kind {
         for (facet, value) in params {
             let says = Says::Facet(facet.clone(), value.clone());

@@ -113,10 +113,14 @@ impl<'a> Piece<'a> {
             }
             "minOccurs" | "maxOccurs" if xml::trim(text) == "1" => None,
             "use" if xml::trim(text) == "optional" => None,
+            "namespace" => {
+                let names = Vec::from_iter(xml::tokens(text).map(|ns| component.renamed(ns)));
+                Some(Value::Text(names.join(" ").as_str().into()))
+            }
             _ => {
                 let used = component.node.namespaces().filter_map(|ns| {
                     let prefix = ns.name().filter(|prefix| text.contains(&format!("{prefix}:")))?;
-                    Some((prefix.into(), ns.uri().into()))
+                    Some((prefix.into(), component.renamed(ns.uri()).into()))
                 });
                 Some(Value::Text(Literal { text: text.into(), bindings: used.collect() }))
             }

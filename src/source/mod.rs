@@ -21,7 +21,7 @@ pub use catalog::Catalogs;
 pub use document::{Block, BlockKind, Document};
 pub use includes::{Includes, SchemaFile};
 pub use locate::Wanted;
-pub use namespaces::{with_bindings, with_namespaces};
+pub use namespaces::with_bindings;
 pub use patch::{Patch, file_diff, unified_diff};
 pub use rewrite::{Change, rewritten};
 pub use tags::{Splice, escaped, written_attributes};

@@ -1,5 +1,6 @@
 //! The two schemas as they were compared, which is the only exact record of their differences.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -10,12 +11,15 @@ use crate::prove::Universe;
 use crate::schema::{Language, Schema};
 use crate::side::Pair;
 use crate::source::{Link, SchemaFile, Source, SourceError, Surroundings, Way};
-use crate::xml::{self, XSD_NS};
+use crate::xml::{self, NamespaceMap, XSD_NS};
 
 #[derive(PartialEq, Serialize, Deserialize)]
 pub struct Image {
     roots: Vec<String>,
     ignore_xsi: bool,
+    /// The reference's namespaces that were read as others.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    namespaces: BTreeMap<String, String>,
     reference: Vec<File>,
     candidate: Vec<File>,
 }
@@ -40,16 +44,23 @@ impl Image {
             };
             files.iter().filter(|file| !is_translation(file)).map(file).collect()
         });
+        let renamed = schemas.reference.renaming.pairs();
         Self {
             roots: universe.roots.clone(),
             ignore_xsi: universe.xsi == Xsi::Ignored,
+            namespaces: renamed.map(|(old, new)| (old.into(), new.into())).collect(),
             reference,
             candidate,
         }
     }
 
     pub fn load(&self) -> Result<Compared, SourceError> {
-        let schemas = Pair { reference: load(&self.reference)?, candidate: load(&self.candidate)? };
+        let mut schemas =
+            Pair { reference: load(&self.reference)?, candidate: load(&self.candidate)? };
+        if !self.namespaces.is_empty() {
+            let map = NamespaceMap::of(self.namespaces.iter().map(|(old, new)| (&**old, &**new)));
+            schemas.reference = Arc::new(schemas.reference.renamed(&map));
+        }
         let xsi = if self.ignore_xsi { Xsi::Ignored } else { Xsi::Counted };
         Ok(Compared { schemas, universe: Universe { roots: self.roots.clone(), xsi } })
     }

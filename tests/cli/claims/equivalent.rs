@@ -1,5 +1,7 @@
 //! "Equivalent" means that all was compared.
 
+mod namespaces;
+
 use super::outside::accepts;
 use crate::*;
 
@@ -23,6 +25,13 @@ fn assert_shown(folder: &Folder, report: &Value, schemas: [&str; 2]) {
             assert_eq!(accepts(folder, schema, document), is_accepting, "{schema}: {finding:#}");
         }
     }
+}
+
+fn in_namespace(namespace: &str, body: &str) -> String {
+    let attributes = format!(
+        "<xs:schema targetNamespace='{namespace}' xmlns:t='{namespace}' elementFormDefault='qualified' "
+    );
+    xsd(body).replace("<xs:schema ", &attributes)
 }
 
 #[test]
