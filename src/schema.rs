@@ -1,5 +1,6 @@
 //! A compiled schema of either language.
 
+mod library;
 pub mod operand;
 pub mod stand_ins;
 
@@ -184,6 +185,7 @@ impl Schema {
                 .collect(),
             partners: self.source.surroundings.partners.iter().map(current).collect(),
             neighbours: sources[1..].to_vec(),
+            roots: self.source.surroundings.roots,
         })
     }
 

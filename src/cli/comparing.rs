@@ -20,9 +20,12 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
         progress("compiling the schemas");
         let mended = setting.mended(&arguments.candidate).map(Operand::read).transpose()?;
         let candidate = mended.as_ref().unwrap_or(&given);
-        let (mut schemas, taken) = loading::pair(&reference, candidate, &arguments.loading)?;
+        let (mut schemas, mut account) = loading::pair(&reference, candidate, &arguments.loading)?;
         if arguments.reporting.fix.is_some() {
             fixing::refuse_unless_xsd(&schemas.candidate)?;
+        }
+        if arguments.roots.is_empty() {
+            account.give_roots(&mut schemas);
         }
         let roots = || schemas.iter().flat_map(|schema| schema.grammar.root_names());
         let is_unknown = |root: &&String| {
@@ -69,7 +72,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             fixing::offer_patches(&mut report, panel);
         }
         renaming.into_iter().for_each(|own| own.conclude(&schemas.candidate, panel, &mut report));
-        report.notes.extend(taken);
+        account.add_to(&mut report);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {
             format!(
                 "Only documents with the root {} were compared.",

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::arguments::Loading;
 use super::tell;
+use crate::compare::Account;
 use crate::files::Error;
 use crate::lost::bundle;
 use crate::schema::operand::Operand;
@@ -23,19 +24,20 @@ pub fn one(path: &Path, options: &Loading) -> Result<Arc<Schema>, Error> {
     Ok(loaded.schema)
 }
 
-/// Both schemas, and notes on what was taken from documents.
+/// Both schemas, and an account of what was taken from documents.
 pub fn pair(
     old: &Operand,
     new: &Operand,
     options: &Loading,
-) -> Result<(Pair<Arc<Schema>>, Vec<String>), Error> {
+) -> Result<(Pair<Arc<Schema>>, Account), Error> {
     let catalogs = options.catalogs()?;
     let (reference, candidate) =
         rayon::join(|| old.load(Some(new), &catalogs), || new.load(Some(old), &catalogs));
-    let (reference, candidate) = (reference?, candidate?);
+    let loaded = Pair { reference: reference?, candidate: candidate? };
     let errata = [old.title(), new.title()].contains(&Some(bundle::RFC)).then(|| {
         format!("{} was taken as published; `lostcheck check` applies its errata.", bundle::RFC)
     });
-    let notes = [reference.note, candidate.note, errata].into_iter().flatten().collect();
-    Ok((Pair { reference: reference.schema, candidate: candidate.schema }, notes))
+    let mut account = Account::of(Pair { reference: old, candidate: new }, &loaded);
+    account.notes.extend(errata);
+    Ok((Pair::new(|side| loaded[side].schema.clone()), account))
 }

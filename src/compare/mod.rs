@@ -1,5 +1,6 @@
 //! Compares two schemas: proves, runs the corpus, and has outside engines confirm both.
 
+mod account;
 mod blame;
 mod confirm;
 mod guests;
@@ -9,6 +10,7 @@ mod renaming;
 
 use std::sync::Arc;
 
+pub use account::Account;
 pub use oddities::Oddity;
 pub use renaming::{Detection, Renaming};
 

@@ -112,6 +112,8 @@ pub struct Grammar {
     pub gaps: Vec<Omission>,
     /// With gaps, the whole schema in a canonical form; otherwise empty.
     pub spelt_out: String,
+    /// Whether the schema has definitions, and no root of its own to use them.
+    pub is_library: bool,
     pub id_rules: IdRules,
     pub writing: Writing,
     elements: Vec<ElementDecl>,
@@ -128,6 +130,7 @@ impl Grammar {
             start_site,
             gaps: Vec::new(),
             spelt_out: String::new(),
+            is_library: false,
             id_rules: IdRules::RelaxNg,
             writing: Writing::default(),
             elements: Vec::new(),

@@ -50,7 +50,8 @@ pub fn lower(schema: &Pattern) -> Lower<Grammar> {
         lowering.fill_elements()?;
         next += 1;
     }
-    let Lowering { mut grammar, mut breaches, .. } = lowering;
+    let Lowering { mut grammar, mut breaches, definitions, .. } = lowering;
+    grammar.is_library = start.pattern == Pat::NOT_ALLOWED && definitions.len() > 1;
     grammar.start = start.pattern;
     match start
         .breach

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Language, Schema};
 use crate::files::Error;
-use crate::source::{Block, BlockKind, Catalogs, Document, Source, Surroundings};
+use crate::source::{Block, BlockKind, Catalogs, Document, Source, SourceError, Surroundings};
 use crate::words;
 
 /// In the order of preference.
@@ -22,6 +22,8 @@ pub struct Loaded {
     pub schema: Arc<Schema>,
     /// Which of a document's schemas were taken.
     pub note: Option<String>,
+    /// Its other schemas in the same syntax, which nothing brought in.
+    pub left: Vec<Arc<Source>>,
 }
 
 impl Operand {
@@ -71,22 +73,35 @@ impl Operand {
     ) -> Result<Loaded, Error> {
         let mut surroundings =
             Surroundings { catalogs: catalogs.clone(), ..Surroundings::default() };
-        let (source, note) = match self {
-            Self::File(source) => (source.clone(), None),
-            Self::Document(document) => {
-                let (taken, left) = choose(document, counterpart)?;
-                let sources = |blocks: &[&Block]| {
-                    blocks.iter().map(|block| block.source.clone()).collect::<Vec<_>>()
-                };
-                surroundings.partners = sources(&taken[1..]);
-                surroundings.neighbours = [sources(&taken[1..]), sources(&left)].concat();
-                (taken[0].source.clone(), Some(describe(document, &taken, &left)))
+        let sources =
+            |blocks: &[&Block]| blocks.iter().map(|block| block.source.clone()).collect::<Vec<_>>();
+        let document = match self {
+            Self::File(source) => {
+                return Ok(Loaded {
+                    schema: compile(source, surroundings)?,
+                    note: None,
+                    left: Vec::new(),
+                });
             }
+            Self::Document(document) => document,
         };
-        let stem = Path::new(&source.file).file_stem().unwrap_or_default().to_string_lossy();
-        let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        let schema = Schema::compile(&source.within(surroundings), &stem, &[])?;
-        Ok(Loaded { schema: Arc::new(schema), note })
+        let (mut taken, others) = choose(document, counterpart)?;
+        surroundings.partners = sources(&taken[1..]);
+        surroundings.neighbours = [sources(&taken[1..]), sources(&others)].concat();
+        let schema = compile(&taken[0].source, surroundings)?;
+        let (imported, left): (Vec<_>, Vec<_>) = others
+            .into_iter()
+            .partition(|block| schema.files.iter().any(|file| file.source.is(&block.source)));
+        taken.extend(imported);
+        Ok(Loaded { schema, note: Some(describe(document, &taken, &left)), left: sources(&left) })
+    }
+
+    /// What a document brings in from elsewhere, and could not be read.
+    pub fn unread(&self) -> &[SourceError] {
+        match self {
+            Self::File(_) => &[],
+            Self::Document(document) => &document.unread,
+        }
     }
 
     /// Whether it has a schema for `namespace`, by a quick look.
@@ -109,6 +124,12 @@ impl Operand {
     }
 }
 
+fn compile(source: &Arc<Source>, surroundings: Surroundings) -> Result<Arc<Schema>, SourceError> {
+    let stem = Path::new(&source.file).file_stem().unwrap_or_default().to_string_lossy();
+    let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    Schema::compile(&source.clone().within(surroundings), &stem, &[]).map(Arc::new)
+}
+
 fn is_titled(document: &Document) -> bool {
     document.title.is_some()
 }
@@ -128,8 +149,9 @@ fn choose<'d>(
         (!is_shared(block), preference, Reverse(block.source.text.len()))
     });
     let Some(&main) = blocks.first() else {
+        let unread = String::from_iter(document.unread.iter().map(|why| format!("; {why}")));
         return Err(Error(format!(
-            "{}: it is a document that holds no XSD or RELAX NG schema",
+            "{}: it is a document that holds no XSD or RELAX NG schema{unread}",
             document.file
         )));
     };
@@ -147,9 +169,18 @@ fn choose<'d>(
 
 fn describe(document: &Document, taken: &[&Block], left: &[&Block]) -> String {
     let places = |blocks: &[&Block]| words::and(blocks.iter().map(|block| block.source.line(0)));
-    let language = if taken[0].kind == BlockKind::Xsd { Language::Xsd } else { Language::RelaxNg };
+    let language = |kind| if kind == BlockKind::Xsd { Language::Xsd } else { Language::RelaxNg };
     let left =
         if left.is_empty() { String::new() } else { format!(", and not that at {}", places(left)) };
-    let name = document.title.as_ref().unwrap_or(&document.file);
-    format!("From {name}, the {} at {} was taken{left}.", language.name(), places(taken))
+    let (name, kind) = (document.title.as_ref().unwrap_or(&document.file), taken[0].kind);
+    let mut note =
+        format!("From {name}, the {} at {} was taken{left}.", language(kind).name(), places(taken));
+    for other in SCHEMA_KINDS.into_iter().filter(|&other| other != kind) {
+        let blocks = Vec::from_iter(document.blocks_of(other));
+        if !blocks.is_empty() {
+            note +=
+                &format!(" Its {} at {} was left out.", language(other).name(), places(&blocks));
+        }
+    }
+    note
 }

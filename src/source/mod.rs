@@ -48,6 +48,16 @@ pub struct Surroundings {
     pub partners: Vec<Arc<Source>>,
     /// What its references were found to mean when an earlier text of it was loaded.
     pub settled: Vec<Link>,
+    pub roots: Roots,
+}
+
+/// What the documents of an XSD begin with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Roots {
+    #[default]
+    Declared,
+    /// Also an element that holds an instance of any named type, group or attribute.
+    Components,
 }
 
 /// A reference from one file of a schema to another.

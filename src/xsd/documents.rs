@@ -1,13 +1,15 @@
 //! Gathers the documents of a schema by following includes, imports and redefinitions.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::Lower;
-use crate::source::{Includes, Link, SchemaFile, Site, Source, SourceError, Wanted, Way};
-use crate::xml::{self, Element, Name, Node, XML_NS, XSD_NS};
+use super::library::{self, xs};
+use crate::source::{Includes, Link, Roots, SchemaFile, Site, Source, SourceError, Wanted, Way};
+use crate::xml::{self, Element, Literal, Node, XML_NS, XSD_NS};
 
 /// How reports name the schema that stands in for the xml namespace's.
 pub const SUPPLIED_XML_SCHEMA: &str = "xml.xsd (supplied by lostcheck)";
@@ -37,6 +39,8 @@ pub struct Documents {
     /// The namespace and the file name of each schema that was supplied.
     supplied: Vec<(String, String)>,
     stem: String,
+    /// The driver, where it declares a root for the named components.
+    declaring_driver: Option<Arc<Source>>,
     /// Imports that are left for last, since another may yet load their namespace.
     postponed: Vec<Postponed>,
     /// The namespace, kind and name of each global component.
@@ -62,6 +66,7 @@ pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower
         includes: Includes::new(main, &format!("{stem}.xsd")),
         supplied: Vec::new(),
         stem: stem.into(),
+        declaring_driver: None,
         postponed: Vec::new(),
         declared: FxHashSet::default(),
     };
@@ -89,6 +94,9 @@ pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower
         };
         documents.add(&target, None)?;
         documents.includes.follow(Link { site, reference, target, way }, Some(span))?;
+    }
+    if main.surroundings.roots == Roots::Components {
+        documents.add_components_root()?;
     }
     Ok(documents)
 }
@@ -284,30 +292,55 @@ impl Documents {
         }
     }
 
+    /// The driver becomes a member, since it declares the root.
+    fn add_components_root(&mut self) -> Lower<()> {
+        let namespace = self.members[0].namespace.clone();
+        let mut others: BTreeSet<&str> = self.members.iter().map(|own| &*own.namespace).collect();
+        others.retain(|ns| *ns != namespace && self.supplied.iter().all(|(own, _)| own != ns));
+        let main = self.includes.supply(&self.members[0].source, "");
+        let mut parts = self.imports_of_supplied();
+        parts.push(xs("include", &[("schemaLocation", main.as_str().into())], Vec::new()));
+        parts.extend(others.into_iter().map(|ns| import(ns, "")));
+        parts.push(library::root(&self.members)?);
+        let source = self.driver(&namespace, parts);
+        self.members.push(Member { source: source.clone(), namespace });
+        self.declaring_driver = Some(source);
+        Ok(())
+    }
+
+    fn imports_of_supplied(&self) -> Vec<Element> {
+        self.supplied.iter().map(|(namespace, file)| import(namespace, file)).collect()
+    }
+
+    fn driver(&self, namespace: &str, parts: Vec<Element>) -> Arc<Source> {
+        let schema = xs("schema", &given([("targetNamespace", namespace)]), parts);
+        Source::new(&[&self.stem, SchemaFile::DRIVER].concat(), &schema.to_xml())
+    }
+
     /// The copies, behind a driver that loads the supplied schemas first if there are any.
     pub fn files(&self) -> Vec<SchemaFile> {
         let mut files = self.includes.files();
-        if self.supplied.is_empty() {
-            return files;
-        }
-        let mut driver = Element::new(Name::new(XSD_NS, "schema"));
-        driver.set_attribute(Name::new("", "targetNamespace"), &"urn:example:driver".into());
-        let main = (self.members[0].namespace.clone(), files[0].name.clone());
-        for (namespace, file) in self.supplied.iter().chain([&main]) {
-            let mut import = Element::new(Name::new(XSD_NS, "import"));
-            for (attribute, value) in [("namespace", namespace), ("schemaLocation", file)]
-                .into_iter()
-                .filter(|(_, value)| !value.is_empty())
-            {
-                import.set_attribute(Name::new("", attribute), &value.as_str().into());
+        let source = match &self.declaring_driver {
+            Some(driver) => driver.clone(),
+            None if self.supplied.is_empty() => return files,
+            None => {
+                let mut imports = self.imports_of_supplied();
+                imports.push(import(&self.members[0].namespace, &files[0].name));
+                self.driver("urn:example:driver", imports)
             }
-            driver.push(import);
-        }
-        let (name, text) = ([&self.stem, SchemaFile::DRIVER].concat(), driver.to_xml());
-        files.insert(
-            0,
-            SchemaFile { source: Source::new(&name, &text), name, text, links: Vec::new() },
-        );
+        };
+        let (name, text) = (source.file.clone(), source.text.clone());
+        files.insert(0, SchemaFile { source, name, text, links: Vec::new() });
         files
     }
+}
+
+fn import(namespace: &str, file: &str) -> Element {
+    xs("import", &given([("namespace", namespace), ("schemaLocation", file)]), Vec::new())
+}
+
+/// The attributes that have a value.
+fn given<'a, const N: usize>(attributes: [(&'a str, &str); N]) -> Vec<(&'a str, Literal)> {
+    let filled = attributes.into_iter().filter(|(_, value)| !value.is_empty());
+    filled.map(|(name, value)| (name, value.into())).collect()
 }

@@ -9,6 +9,7 @@ mod components;
 mod constraints;
 mod documents;
 mod elements;
+mod library;
 mod outside;
 mod particles;
 mod reading;
@@ -21,6 +22,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use components::{Component, Components, Kind};
 pub use documents::{FIRST_XML_SCHEMA, SUPPLIED_XML_SCHEMA, UnlocatedImport};
+pub use library::COMPONENTS_ROOT;
 pub use outside::{Compiled, Objection, Version};
 pub use particles::Wildcard;
 pub use reading::with_components;
@@ -66,6 +68,7 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     let mut grammar = lowering.grammar;
     clauses::record(&components, &lowering.elements, &mut grammar.writing);
     grammar.id_rules = IdRules::Xsd;
+    grammar.is_library = library::is_library(&components, &documents.members[0].namespace);
     grammar.gaps = components.newer_constructs();
     if !grammar.gaps.is_empty() {
         grammar.spelt_out = components.spelt_out();

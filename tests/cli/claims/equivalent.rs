@@ -1,5 +1,7 @@
 //! "Equivalent" means that all was compared.
 
+mod documents;
+mod libraries;
 mod namespaces;
 
 use super::outside::accepts;
@@ -11,6 +13,10 @@ fn compared(folder: &Folder, arguments: &str) -> (i32, Value) {
     let report = ran.json();
     assert_eq!(report["possible_faults"], serde_json::json!([]));
     (ran.code, report)
+}
+
+fn has_note(report: &Value, words: &str) -> bool {
+    items(&report["notes"]).iter().any(|note| note.as_str().unwrap().contains(words))
 }
 
 /// There are differences, and an outside validator tells `schemas` apart on each one's witness.
