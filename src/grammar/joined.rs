@@ -2,6 +2,13 @@
 
 use super::{AttributeId, DataId, ElementDecl, ElementId, Grammar, Pat, Shape, Symbol};
 
+impl ElementId {
+    /// Its number in the second of two joined grammars, if it is from that one.
+    pub fn past(self, seam: Self) -> Option<Self> {
+        self.0.checked_sub(seam.0).map(Self)
+    }
+}
+
 impl Grammar {
     /// A grammar that accepts what either does, and the first declaration that is `second`'s.
     pub fn joined(first: &Self, second: &Self) -> (Self, ElementId) {

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::graft::{Grafter, set_value};
 use super::needs::{Need, Needs};
 use super::spots::{Spot, end_of};
-use super::{Constraint, ElementId, Path, Place, Problem, Sizes, Validator, Xsi};
+use super::{Constraint, ElementId, Fault, Path, Place, Problem, Sizes, Validator, Xsi};
 use crate::datatype::Role;
-use crate::xml::{self, Content, Element, Literal, Name};
+use crate::xml::{self, Content, Element, Literal, Name, Node};
 
 /// Each round meets all the needs for values and fields, or else one reference's.
 const MOST_ROUNDS: usize = 12;
@@ -39,15 +39,13 @@ impl<'g> Validator<'g> {
     /// What `text` does against the rules that span it; none unless it matches the patterns.
     pub fn broken_rules(&mut self, text: &str) -> Option<Vec<Problem>> {
         let parsed = xml::parse(text).ok()?;
-        let root = parsed.root_element();
-        (self.matches(root) == Ok(true)).then_some(())?;
-        Some(
-            self.typing
-                .faults(self.grammar(), root)
-                .into_iter()
-                .map(|fault| fault.problem)
-                .collect(),
-        )
+        let faults = self.faults_in_rules(parsed.root_element())?;
+        Some(faults.into_iter().map(|fault| fault.problem).collect())
+    }
+
+    /// The same, with their places.
+    pub fn faults_in_rules<'a>(&mut self, root: Node<'a>) -> Option<Vec<Fault<'a>>> {
+        (self.matches(root) == Ok(true)).then(|| self.typing.faults(self.grammar(), root))
     }
 
     /// None unless the patterns match `text`, and there are rules beyond them.

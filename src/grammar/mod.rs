@@ -34,7 +34,7 @@ use std::ops::Index;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use build::Builder;
-pub use constraint::{Assessment, Constraint, ConstraintKind, IdRules, Path, Place, Trail};
+pub use constraint::{Assessment, Breach, Constraint, ConstraintKind, IdRules, Path, Place, Trail};
 pub use derive::Deriver;
 pub use diagnose::{Fault, Problem};
 pub use graft::{Grafter, set_value};

@@ -22,7 +22,15 @@ impl Difference {
     pub fn is_narrowed_by(&self, gain: &Self) -> bool {
         let mut mirrored =
             Self { accepted_by: self.accepted_by, place: self.place.clone(), ..gain.clone() };
+        let (side, earlier) = (gain.accepted_by, gain.accepted_by.other());
         match &mut mirrored.what {
+            // With the count as it was, the child has moved, and a count says nothing of where to.
+            What::Repeat { occurs, .. } if occurs[side].most() <= occurs[earlier].most() => {
+                return false;
+            }
+            What::MissingChild { occurs, .. } if occurs[side].min >= occurs[earlier].min => {
+                return false;
+            }
             What::Repeat { occurs, .. } | What::MissingChild { occurs, .. } => {
                 std::mem::swap(&mut occurs.reference, &mut occurs.candidate)
             }

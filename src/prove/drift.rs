@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Universe;
+use super::difference::{Declarations, Holder, Place};
 use super::explore::{Explorer, Living, Parting};
 use super::gap::Gap;
 use super::step::{Event, EventKey};
@@ -38,6 +39,27 @@ pub struct Suspect {
 pub struct Drifted {
     pub suspects: Vec<Suspect>,
     pub gaps: Vec<Gap>,
+    pub counterparts: Counterparts,
+}
+
+/// The earlier and the present declarations that one element has met on the walk.
+pub struct Counterparts(Vec<(Declarations, Declarations)>);
+
+impl Counterparts {
+    /// Whether a place in the earlier schemas is one in the present schemas, however they are written.
+    pub fn are_one(&self, then: &Place, now: &Place) -> bool {
+        let meet = |a: &Declarations, b: &Declarations| {
+            Side::BOTH.into_iter().all(|side| a[side].iter().any(|id| b[side].contains(id)))
+        };
+        match (&then.xsi_type, &now.xsi_type) {
+            (None, None) if then.holder != now.holder => false,
+            (None, None) if now.holder == Holder::Document => true,
+            (None, None) => self.0.iter().any(|(earlier, present)| {
+                meet(earlier, &then.declarations) && meet(present, &now.declarations)
+            }),
+            (earlier, present) => earlier == present,
+        }
+    }
 }
 
 /// One of the four schemas. Each side of the search joins one side's present with the other's past,
@@ -128,7 +150,17 @@ pub fn drift(then: Pair<&Grammar>, now: Pair<&Grammar>, universe: &Universe) -> 
             placed.and_then(|(_, index)| explorer.witness(&ending, index, &surroundings[side]));
         suspects.push(Suspect { accepted_by: side, drift, document });
     }
-    Drifted { suspects, gaps: explorer.gaps }
+    let halves = |joint: &Declarations| {
+        let earlier = |side: Side| {
+            let (ids, seam) = (&joint[side.other()], joined[side.other()].1);
+            ids.iter().filter_map(|id| id.past(seam)).collect()
+        };
+        let present =
+            |side: Side| joint[side].iter().copied().filter(|&id| id < joined[side].1).collect();
+        (Pair::new(earlier), Pair::new(present))
+    };
+    let counterparts = explorer.nodes.iter().map(|node| halves(&node.declarations)).collect();
+    Drifted { suspects, gaps: explorer.gaps, counterparts: Counterparts(counterparts) }
 }
 
 impl Explorer<'_> {

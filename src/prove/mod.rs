@@ -25,6 +25,7 @@ mod product;
 mod records;
 mod reduce;
 mod rule;
+mod rule_drift;
 mod slots;
 mod step;
 mod survey;
@@ -38,10 +39,11 @@ pub use classify::{Holding, Reading, Tie};
 pub use difference::{
     Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
 };
-pub use drift::{Drift, Suspect, drift};
+pub use drift::{Counterparts, Drift, Suspect, drift};
 pub use gap::{Gap, Question};
 pub use records::ChangedDefault;
 pub use rule::{How, Rule, Unlike};
+pub use rule_drift::{RuleSuspect, rule_drift};
 pub use survey::{ReleasedCases, Witnessed};
 pub use trace::Tracer;
 pub use universe::Universe;

@@ -1,7 +1,8 @@
 //! The differences that a baseline accepts, one by one. A finding may hold known and new ones.
 
 use super::Baseline;
-use crate::finding::Compared;
+use super::earlier::Earlier;
+use crate::finding::{Compared, Label};
 use crate::prove::{self, Difference};
 use crate::side::Pair;
 
@@ -14,12 +15,12 @@ impl Baseline {
         let is_listed =
             |case: &String| self.findings.iter().any(|entry| entry.cases.contains(case));
         if !self.is_coarse() {
-            let stored = self.schemas.as_ref().and_then(|image| image.load().ok());
-            return stored
-                .iter()
-                .flat_map(differences)
-                .filter(|own| is_listed(&own.case()))
-                .collect();
+            let Some(stored) = self.schemas.as_ref().and_then(|image| image.load().ok()) else {
+                return Vec::new();
+            };
+            let labels = Pair::new(|side| Label::Role(side).to_string());
+            let earlier = Earlier::of(&stored, present);
+            return earlier.acceptance(&self.findings, &stored, present, labels).accepted;
         }
         let released = prove::released_cases(
             Pair::new(|side| &present.schemas[side].grammar),

@@ -28,3 +28,26 @@ impl Entry {
         finding.id == self.id || finding.cases.iter().any(|case| self.cases.contains(case))
     }
 }
+
+/// For each of `findings`, whether `entries` have it. They are those of the same two schemas.
+///
+/// Two findings can share their cases, so an entry that is one's own does not speak for another.
+pub fn listed(entries: &[Entry], findings: &[&Finding]) -> Vec<bool> {
+    let owner = |entry: &Entry| {
+        let likeness = |own: &Finding| (own.title == entry.title, own.id == entry.id);
+        let likest = findings.iter().copied().max_by_key(|own| likeness(own));
+        likest.filter(|own| likeness(own) != (false, false))
+    };
+    let owners: Vec<Option<&Finding>> = entries.iter().map(owner).collect();
+    let is_listed = |finding: &&Finding| {
+        entries.iter().zip(&owners).any(|(entry, owner)| match owner {
+            Some(owner) if !std::ptr::eq(*owner, *finding) => {
+                let is_left =
+                    |case: &String| entry.cases.contains(case) && !owner.cases.contains(case);
+                finding.cases.iter().any(is_left)
+            }
+            _ => entry.lists(finding),
+        })
+    };
+    findings.iter().map(is_listed).collect()
+}

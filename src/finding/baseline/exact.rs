@@ -1,25 +1,26 @@
 //! Format 2: a difference is known if the prover finds it within those between the stored schemas.
 
-use std::collections::BTreeSet;
-
-use super::entry::Entry;
-use super::open;
+use super::earlier::{Acceptance, Earlier};
+use super::entry::{self, Entry};
+use super::{open, rules};
 use crate::finding::differences::{Atlas, is_echo, restate};
 use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
 use crate::grammar::{Grammar, Notation, Xsi};
 use crate::prove::{
-    self, Difference, Drift, Kind, Occurs, Reading, Suspect, Tracer, Universe, What,
+    self, Counterparts, Difference, Drift, Kind, Occurs, Reading, Suspect, Tracer, Universe, What,
 };
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::xml;
 
 /// A finding says no more often than this what is new about it.
-const MOST_NEWS: usize = 3;
+pub const MOST_NEWS: usize = 3;
 
 struct Judge<'a> {
     atlases: [Atlas<'a>; 2],
     accepted: Vec<Difference>,
+    unaccepted: Vec<Difference>,
+    counterparts: Counterparts,
     /// The present differences that show without `xsi:type`.
     plain: Vec<Difference>,
     labels: Pair<String>,
@@ -27,35 +28,36 @@ struct Judge<'a> {
 
 /// Marks the differences for schemas that are as they were, where only the list can say no.
 pub fn mark_listed(entries: &[Entry], report: &mut Report) {
-    for finding in report.findings.iter_mut().filter(|finding| !finding.differences.is_empty()) {
-        finding.novelty = if entries.iter().any(|entry| entry.lists(finding)) {
-            Novelty::Known
-        } else {
-            Novelty::New
-        };
+    let listed = entry::listed(entries, &Vec::from_iter(&report.findings));
+    for (finding, is_listed) in report.findings.iter_mut().zip(listed) {
+        if !finding.differences.is_empty() {
+            finding.novelty = if is_listed { Novelty::Known } else { Novelty::New };
+        }
     }
 }
 
 pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &mut Report) {
-    let [then, now] = [stored, present].map(|own| Pair::new(|side| &own.schemas[side].grammar));
+    let earlier = Earlier::of(stored, present);
+    let (then, now) = (earlier.compared.grammars(), present.grammars());
     let walked = walked_universe(now, &present.universe);
-    let (earlier, drifted) =
-        rayon::join(|| prove::prove(then, &stored.universe), || prove::drift(then, now, &walked));
+    let labels = Pair::new(|side| report.subjects[side].label.to_string());
+    let (Acceptance { accepted, unaccepted }, drifted) = rayon::join(
+        || earlier.acceptance(entries, stored, present, labels.clone()),
+        || prove::drift(then, now, &walked),
+    );
     let judge = Judge {
         atlases: [then, now].map(Atlas::of),
-        accepted: earlier.differences.into_iter().map(|own| own.reading.difference).collect(),
+        accepted,
+        unaccepted,
+        counterparts: drifted.counterparts,
         plain: (report.findings.iter().flat_map(|finding| &finding.differences))
             .filter(|own| own.place.xsi_type.is_none())
             .cloned()
             .collect(),
-        labels: Pair::new(|side| report.subjects[side].label.to_string()),
+        labels,
     };
-    let is_wider = !present.universe.is_within(&stored.universe);
-    let earlier_cases: BTreeSet<String> = judge.accepted.iter().map(Difference::case).collect();
     for finding in report.findings.iter_mut().filter(|finding| !finding.differences.is_empty()) {
-        // Taking an entry out of the file takes back its acceptance.
-        let is_withdrawn = !entries.iter().any(|entry| entry.lists(finding))
-            && finding.cases.iter().any(|case| earlier_cases.contains(case));
+        let is_withdrawn = finding.differences.iter().any(|own| judge.goes_on_unaccepted(own));
         finding.novelty = if is_withdrawn { Novelty::New } else { Novelty::Known };
         let is_unwalked = |own: &&Difference| {
             let is_of_xsi = finding.reach == Reach::Xsi
@@ -64,16 +66,14 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
                     .attributes()
                     .iter()
                     .any(|name| name.name().is_some_and(|name| name.is_xsi()));
-            is_wider
-                || own.kind() == Kind::Constraint
-                || finding.hidden.contains(own)
-                || (is_of_xsi && walked.xsi == Xsi::Ignored)
+            own.kind() != Kind::Constraint
+                && (finding.hidden.contains(own) || (is_of_xsi && walked.xsi == Xsi::Ignored))
         };
         let unknown = finding
             .differences
             .iter()
             .filter(is_unwalked)
-            .find(|own| !judge.is_accepted(own, entries))
+            .find(|own| !judge.is_accepted(own))
             .cloned();
         if let Some(difference) = unknown {
             let news = format!(
@@ -83,6 +83,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
             note(finding, entries, News { sentence: news, document: None }, MOST_NEWS);
         }
     }
+    rules::mark(entries, &earlier.compared, present, &walked, &|own| judge.has_alike(own), report);
     open::mark(then, now, &walked, &drifted.gaps, report);
     let mut tracer = Tracer::new(now, &walked);
     let mut editors = Pair::new(|side| {
@@ -123,7 +124,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
             Drift::Grown if is_mend => continue,
             // One step can both use a mend and show a known difference.
             _ if is_mend || drift == Drift::Uncovered => {
-                shown.retain(|own| !judge.is_accepted(&own.difference, entries))
+                shown.retain(|own| !judge.is_accepted(&own.difference))
             }
             _ => {}
         }
@@ -177,15 +178,39 @@ fn walked_universe(grammars: Pair<&Grammar>, universe: &Universe) -> Universe {
 }
 
 impl Judge<'_> {
-    fn is_accepted(&self, difference: &Difference, entries: &[Entry]) -> bool {
-        if difference.kind() == Kind::Constraint {
-            return entries.iter().any(|entry| entry.cases.contains(&difference.case()));
-        }
+    /// Whether `known`, a stored difference, is `difference` at an earlier time.
+    fn is_alike(&self, known: &Difference, difference: &Difference) -> bool {
+        (known.case() == difference.case() || known.contains(difference))
+            && self.counterparts.are_one(&known.place, &difference.place)
+    }
+
+    fn has_alike(&self, difference: &Difference) -> bool {
+        self.accepted.iter().any(|known| self.is_alike(known, difference))
+    }
+
+    /// Whether `difference` is what has become of one that the stored schemas have and no entry accepts.
+    fn goes_on_unaccepted(&self, difference: &Difference) -> bool {
+        // A check can be moved to another element, and do the same there.
+        let is_near = |own: &&Difference| {
+            own.accepted_by == difference.accepted_by
+                && match [own.kind(), difference.kind()].map(|kind| kind == Kind::Constraint) {
+                    [true, true] => true,
+                    [false, false] => self.counterparts.are_one(&own.place, &difference.place),
+                    _ => false,
+                }
+        };
+        let near: Vec<&Difference> = self.unaccepted.iter().filter(is_near).collect();
+        !near.is_empty()
+            && (near.iter().any(|own| self.is_alike(own, difference))
+                || !self.has_alike(difference))
+    }
+
+    fn is_accepted(&self, difference: &Difference) -> bool {
         let [then, now] = &self.atlases;
         if difference.place.xsi_type.is_some() {
             // A proof does not read a type again for `xsi:type` once an element has shown it.
             let is_its_echo = |plain: &Difference| {
-                is_echo(difference, plain, now.grammars) && self.is_accepted(plain, entries)
+                is_echo(difference, plain, now.grammars) && self.is_accepted(plain)
             };
             let identity = difference.identity();
             return self.accepted.iter().any(|known| known.identity().contains(&identity))
@@ -242,7 +267,7 @@ fn owner(findings: &[Finding], difference: &Difference) -> Option<(u8, usize)> {
 }
 
 /// Marks a finding as new. If the baseline lists it, it says why, `most` times in all.
-fn note(finding: &mut Finding, entries: &[Entry], news: News, most: usize) {
+pub fn note(finding: &mut Finding, entries: &[Entry], news: News, most: usize) {
     finding.novelty = Novelty::New;
     if entries.iter().any(|entry| entry.lists(finding))
         && finding.news.len() < most
@@ -252,7 +277,7 @@ fn note(finding: &mut Finding, entries: &[Entry], news: News, most: usize) {
     }
 }
 
-fn leave_open(report: &mut Report, site: &Site, construct: String) {
+pub fn leave_open(report: &mut Report, site: &Site, construct: String) {
     if report.undecided.iter().all(|open| open.construct != construct) {
         report.undecided.push(Undecided {
             construct,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::finding::Compared;
 use crate::grammar::Xsi;
 use crate::prove::Universe;
+use crate::relaxng::RELAX_NG_NS;
 use crate::schema::{Language, Schema};
 use crate::side::Pair;
 use crate::source::{Link, SchemaFile, Source, SourceError, Surroundings, Way};
@@ -86,8 +87,14 @@ fn load(files: &[File]) -> Result<Arc<Schema>, SourceError> {
 /// `text` without its comments and annotations, and without the lines that held nothing else.
 fn without_documentation(text: &str) -> String {
     let Ok(tree) = xml::parse(text) else { return text.into() };
-    let is_documentation =
-        |node: &xml::Node| node.is_comment() || node.has_tag_name((XSD_NS, "annotation"));
+    // In these the text counts, to the last line break.
+    let is_literal = |node: xml::Node| {
+        ["value", "param", "name"].iter().any(|&tag| node.has_tag_name((RELAX_NG_NS, tag)))
+    };
+    let is_documentation = |node: &xml::Node| {
+        (node.is_comment() || node.has_tag_name((XSD_NS, "annotation")))
+            && !node.parent().is_some_and(is_literal)
+    };
     let (mut kept, mut from) = (String::new(), 0);
     for mut span in tree.descendants().filter(is_documentation).map(|node| node.range()) {
         if span.start < from {

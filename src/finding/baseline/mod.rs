@@ -3,10 +3,12 @@
 mod accepted;
 mod coarse;
 mod differences;
+mod earlier;
 mod entry;
 mod exact;
 mod image;
 mod open;
+mod rules;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

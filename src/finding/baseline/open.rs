@@ -39,7 +39,12 @@ pub fn mark(
         .iter()
         .filter(is_about_patterns)
         .filter(|gap| edits.iter().any(|edit| touches(edit, &gap.question)));
-    for open in Undecided::all(&Vec::from_iter(touched.cloned())) {
+    reopen(&Vec::from_iter(touched.cloned()), report);
+}
+
+/// Adds the points at which it is not known whether an edit has added a difference.
+pub fn reopen(gaps: &[Gap], report: &mut Report) {
+    for open in Undecided::all(gaps) {
         let construct =
             format!("whether the baseline covers what has changed in {}", open.construct);
         report.undecided.push(Undecided { construct, novelty: Novelty::New, ..open });
