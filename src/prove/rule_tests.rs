@@ -7,6 +7,7 @@ use proptest::sample::select;
 
 use super::*;
 use crate::grammar::Validator;
+use crate::grammar::Xsi;
 use crate::schema::{Language, Schema};
 use crate::side::Side;
 use crate::source::Source;

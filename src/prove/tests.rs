@@ -8,6 +8,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::grammar::Validator;
+use crate::grammar::Xsi;
 use crate::schema::Schema;
 use crate::side::Side;
 use crate::source::Source;
