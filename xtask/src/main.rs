@@ -1,4 +1,7 @@
 //! The project's tasks. They use the built `lostcheck` as its users do, so they need no system library.
+//!
+//! `tool` builds and runs the command, and `packages` and `python` install what a task needs. Each
+//! other module is one task, or a folder of related ones.
 
 mod bench;
 mod browser;
@@ -10,75 +13,132 @@ mod shipping;
 mod suites;
 mod tool;
 
-use std::path::Path;
+use std::ffi::OsString;
+use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand};
 
-use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, TIME, TSHARK, XMLLINT, XZ};
+use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, Package, TIME, TSHARK, XMLLINT, XZ};
 use shipping::install;
 use suites::{captures, conformance, outside, releases};
 use tool::{Tool, cargo, root, run};
 
-const USAGE: &str = "usage: cargo xtask TASK
+/// The project's tasks. Each installs the packages that it lacks, or prints the command that does.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run the main job, against this repository's baseline
+    #[command(disable_help_flag = true)]
+    Check {
+        /// Passed on to `lostcheck check`
+        #[arg(allow_hyphen_values = true)]
+        flags: Vec<OsString>,
+    },
+    /// Run the tests
+    Test,
+    /// Try seeded faults and harmless rewrites of both schemas
+    Mutants,
+    /// Run the RELAX NG and W3C test suites
+    Conformance(Material),
+    /// Check the specifications' documents, probes, samples and DocBook
+    Outside(Material),
+    /// Read captures, beside tshark
+    Captures(Material),
+    /// Compare published releases of public schemas
+    Releases(Material),
+    /// Regenerate docs/report.md from the RFC and the draft
+    Docs {
+        #[command(flatten)]
+        material: Material,
+        /// Write nothing, and fail if the page is out of date
+        #[arg(long)]
+        check: bool,
+    },
+    /// Try the HTML report in Chromium
+    Browser,
+    /// Package the crate, install it elsewhere, and run it
+    Install,
+    /// Run ruff and mypy
+    Python,
+    /// Measure speed and memory beside other validators
+    Bench {
+        #[command(subcommand)]
+        only: Option<Benchmark>,
+    },
+}
 
-  check [FLAG]..     the main job, against this repository's baseline
-  test               the tests
-  mutants            seeded faults and harmless rewrites of both schemas
-  conformance PATH   the RELAX NG and W3C test suites in the folder PATH
-  outside PATH       the documents, probes and samples in the folder PATH, and DocBook
-  captures PATH      the captures in the folder PATH, against tshark
-  releases PATH      the published pairs of releases in the folder PATH
-  docs PATH [--check]  regenerate docs/report.md from the documents in the folder PATH
-  browser            the HTML report in Chromium
-  install            package the crate, install it elsewhere, and run it
-  python             ruff and mypy
-  bench              speed and memory beside other validators
-  bench stream       of that, only the large documents
-  bench releases PATH [BINARY]  the published pairs, beside an earlier build
-  bench traffic      of that, only the large capture and log";
+#[derive(Args)]
+struct Material {
+    /// The folder with the material, which is not in the repository
+    path: PathBuf,
+}
+
+#[derive(Subcommand)]
+enum Benchmark {
+    /// Only the large documents
+    Stream,
+    /// Only the large capture and log
+    Traffic,
+    /// The published releases of public schemas
+    Releases {
+        #[command(flatten)]
+        material: Material,
+        /// Another build of lostcheck, to time beside this one
+        earlier: Option<PathBuf>,
+    },
+}
 
 fn main() -> Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-    let tool = |needs: &[&[packages::Package]]| {
-        packages::ensure(&[&[BUILD], needs].concat().concat()).and_then(|()| Tool::build())
-    };
-    match arguments[..] {
-        ["check", ref flags @ ..] => {
-            let tool = tool(&[])?;
-            packages::mention(JAVA, "Xerces or Jing may not run");
-            let status = tool
-                .command()
-                .arg("check")
-                .arg("--baseline")
-                .arg(root().join("baseline.json"))
-                .args(flags)
-                .status()?;
-            std::process::exit(status.code().unwrap_or(2))
+    match Task::parse() {
+        Task::Check { flags } => check(&flags),
+        Task::Test => test(),
+        Task::Mutants => mutants::run(&tool(&[JAVA, XMLLINT])?),
+        Task::Conformance(Material { path }) => conformance::run(&tool(&[XMLLINT, XZ])?, &path),
+        Task::Outside(Material { path }) => outside::run(&tool(&[JAVA, DOCBOOK])?, &path),
+        Task::Captures(Material { path }) => captures::run(&tool(&[TSHARK])?, &path),
+        Task::Releases(Material { path }) => releases::run(&tool(&[JAVA, XZ])?, &path),
+        Task::Docs { material, check: false } => docs::write(&tool(&[JAVA])?, &material.path),
+        Task::Docs { material, check: true } => docs::check(&tool(&[JAVA])?, &material.path),
+        Task::Browser => browser::run(&tool(&[BROWSER])?),
+        Task::Install => packages::ensure(BUILD).and_then(|()| install::run()),
+        Task::Python => python::lint(),
+        Task::Bench { only } => measure(only),
+    }
+}
+
+/// The release build, and the packages that a task `needs` beside it.
+fn tool(needs: &[&[Package]]) -> Result<Tool> {
+    packages::ensure(&[BUILD, &needs.concat()].concat())?;
+    Tool::build()
+}
+
+fn check(flags: &[OsString]) -> Result<()> {
+    packages::ensure(BUILD)?;
+    packages::prefer(JAVA, "Xerces or Jing may not run");
+    let mut check = Tool::build()?.command();
+    check.args(["check", "--baseline"]).arg(root().join("baseline.json")).args(flags);
+    std::process::exit(check.status()?.code().unwrap_or(2))
+}
+
+fn test() -> Result<()> {
+    packages::ensure(&[BUILD, JAVA, XMLLINT, PATCH].concat())?;
+    python::validators()?;
+    run(cargo().args(["test", "--workspace", "--locked"]))
+}
+
+fn measure(only: Option<Benchmark>) -> Result<()> {
+    match only {
+        Some(Benchmark::Stream) => bench::stream::run(&tool(&[XMLLINT, TIME])?),
+        Some(Benchmark::Traffic) => bench::traffic::run(&tool(&[TIME])?),
+        Some(Benchmark::Releases { material, earlier }) => {
+            releases::bench(&tool(&[TIME, XZ])?, &material.path, earlier.as_deref())
         }
-        ["test"] => packages::ensure(&[BUILD, JAVA, XMLLINT, PATCH].concat())
-            .and_then(|()| python::validators())
-            .and_then(|_| run(cargo().args(["test", "--workspace", "--locked"]))),
-        ["mutants"] => mutants::run(&tool(&[JAVA, XMLLINT])?),
-        ["conformance", path] => conformance::run(&tool(&[XMLLINT, XZ])?, Path::new(path)),
-        ["outside", path] => outside::run(&tool(&[JAVA, DOCBOOK])?, Path::new(path)),
-        ["captures", path] => captures::run(&tool(&[TSHARK])?, Path::new(path)),
-        ["releases", path] => releases::run(&tool(&[JAVA, XZ])?, Path::new(path)),
-        ["docs", path] => docs::write(&tool(&[JAVA])?, Path::new(path)),
-        ["docs", path, "--check"] => docs::check(&tool(&[JAVA])?, Path::new(path)),
-        ["browser"] => browser::run(&tool(&[BROWSER])?),
-        ["install"] => packages::ensure(BUILD).and_then(|()| install::run()),
-        ["python"] => python::lint(),
-        ["bench"] => {
+        None => {
             let tool = tool(&[JAVA, XMLLINT, TIME])?;
             bench::run(&tool)?;
-            bench::stream::run(&tool).and_then(|()| bench::traffic::run(&tool))
+            bench::stream::run(&tool)?;
+            bench::traffic::run(&tool)
         }
-        ["bench", "stream"] => bench::stream::run(&tool(&[XMLLINT, TIME])?),
-        ["bench", "releases", path, ref earlier @ ..] => {
-            releases::bench(&tool(&[TIME, XZ])?, Path::new(path), earlier.first().map(Path::new))
-        }
-        ["bench", "traffic"] => bench::traffic::run(&tool(&[TIME])?),
-        _ => bail!("{USAGE}"),
     }
 }

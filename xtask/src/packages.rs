@@ -195,13 +195,9 @@ pub fn ensure(packages: &[Package]) -> Result<()> {
     }
 }
 
-/// For packages that a task can do without.
-pub fn mention(packages: &[Package], consequence: &str) {
-    if let Some(missing) = Missing::among(packages) {
-        eprintln!(
-            "Missing: {}, so {consequence}. Install with:\n    {}",
-            missing.what,
-            missing.advice()
-        );
+/// Installs packages that a task can do without, or else says what their lack will mean.
+pub fn prefer(packages: &[Package], consequence: &str) {
+    if let Err(error) = ensure(packages) {
+        eprintln!("{consequence}. Still {error}");
     }
 }
