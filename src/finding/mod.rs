@@ -62,6 +62,7 @@ pub struct Citation {
 
 impl Citation {
     pub fn new(site: &Site, name: &str, side: Option<Side>) -> Self {
+        let site = site.original();
         let origin = site.origin();
         Self {
             file: site.file().into(),

@@ -97,6 +97,8 @@ pub struct Source {
     line_starts: Vec<usize>,
     /// Empty where the text is the whole file.
     origins: Vec<Origin>,
+    /// For a text that we made up: from each offset on, the line of the user's that it stands for.
+    originals: Vec<(usize, Site)>,
 }
 
 impl Source {
@@ -121,8 +123,13 @@ impl Source {
         let line_starts = std::iter::once(0)
             .chain(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1))
             .collect();
-        let surroundings = Surroundings::default();
-        Arc::new(Self { file, folder, text, surroundings, line_starts, origins })
+        let (surroundings, originals) = (Surroundings::default(), Vec::new());
+        Arc::new(Self { file, folder, text, surroundings, line_starts, origins, originals })
+    }
+
+    /// `originals` are in the order of their offsets.
+    pub fn standing_for(self: Arc<Self>, originals: Vec<(usize, Site)>) -> Arc<Self> {
+        Arc::new(Self { originals, ..Arc::unwrap_or_clone(self) })
     }
 
     pub fn within(self: Arc<Self>, surroundings: Surroundings) -> Arc<Self> {
@@ -212,6 +219,13 @@ impl Site {
     /// Where in the text it was taken, which tells apart declarations on one line.
     pub fn offset(&self) -> usize {
         self.offset
+    }
+
+    /// Itself, or in a text that we made up, the line that it stands for.
+    pub fn original(&self) -> &Self {
+        let originals = &self.source.originals;
+        let begun = originals.partition_point(|(start, _)| *start <= self.offset);
+        originals[..begun].last().map_or(self, |(_, site)| site)
     }
 
     pub fn file(&self) -> &str {

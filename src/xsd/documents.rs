@@ -301,8 +301,10 @@ impl Documents {
         let mut parts = self.imports_of_supplied();
         parts.push(xs("include", &[("schemaLocation", main.as_str().into())], Vec::new()));
         parts.extend(others.into_iter().map(|ns| import(ns, "")));
-        parts.push(library::root(&self.members)?);
-        let source = self.driver(&namespace, parts);
+        let (root, definitions) = library::root(&self.members)?;
+        parts.push(root);
+        let driver = self.driver(&namespace, parts);
+        let source = library::citing(driver, &self.members[0].source, definitions)?;
         self.members.push(Member { source: source.clone(), namespace });
         self.declaring_driver = Some(source);
         Ok(())

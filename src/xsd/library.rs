@@ -1,10 +1,12 @@
 //! A root for a schema that has none: one element for each named type, group and attribute.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::Lower;
 use super::components::{Components, Kind};
 use super::documents::Member;
+use crate::source::{Site, Source};
 use crate::xml::{self, Element, Literal, Name, Node, XML_NS, XSD_NS};
 
 pub const COMPONENTS_ROOT: &str = "named-components";
@@ -36,9 +38,11 @@ pub fn xs(tag: &str, attributes: &[(&str, Literal)], children: Vec<Element>) -> 
     element
 }
 
-/// The declaration of the root. Its children are local, so that no wildcard finds them.
-pub fn root(members: &[Member]) -> Lower<Element> {
-    let (mut seen, mut taken, mut uses) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
+/// The declaration of the root, and where the component of each child is defined. The children
+/// are local, so that no wildcard finds them.
+pub fn root(members: &[Member]) -> Lower<(Element, Vec<Site>)> {
+    let (mut seen, mut taken) = (BTreeSet::new(), BTreeSet::new());
+    let (mut uses, mut definitions) = (Vec::new(), Vec::new());
     for member in members.iter().filter(|member| member.namespace != XML_NS) {
         let tree = member.source.parse_xml()?;
         for component in xml::child_elements(tree.root_element()).flat_map(with_redefinitions) {
@@ -57,11 +61,21 @@ pub fn root(members: &[Member]) -> Lower<Element> {
                 let mut labels = std::iter::once(stem.clone()).chain(numbered);
                 let label = labels.find(|label| taken.insert(label.clone())).unwrap_or_default();
                 uses.push(using(component, &name, &label));
+                definitions.push(member.source.site(component.range().start));
             }
         }
     }
     let content = xs("complexType", &[], vec![xs("choice", &[], uses)]);
-    Ok(xs("element", &[("name", COMPONENTS_ROOT.into())], vec![content]))
+    Ok((xs("element", &[("name", COMPONENTS_ROOT.into())], vec![content]), definitions))
+}
+
+/// The user has no file with the root, so what is said of `driver` cites `main` and `definitions`.
+pub fn citing(driver: Arc<Source>, main: &Arc<Source>, definitions: Vec<Site>) -> Lower<Arc<Source>> {
+    let mut originals = vec![(0, main.site(main.parse_xml()?.root_element().range().start))];
+    let tree = driver.parse_xml()?;
+    let uses = tree.descendants().filter(|node| node.has_attribute("form"));
+    originals.extend(uses.map(|node| node.range().start).zip(definitions));
+    Ok(driver.standing_for(originals))
 }
 
 fn with_redefinitions(child: Node<'_>) -> Vec<Node<'_>> {

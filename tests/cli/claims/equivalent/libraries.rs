@@ -131,3 +131,17 @@ fn relax_ng_without_a_root_is_undecided_unless_it_reads_the_same() {
     assert_eq!(compared(&folder, run).0, 0);
     assert_eq!(compared(&folder.with("new.rnc", grammar("byte")), run).0, 3);
 }
+
+#[test]
+fn findings_cite_the_definitions_and_not_the_root_that_was_made_for_them() {
+    let [simple, group] = [0, 3].map(|at| COMPONENTS[at].0);
+    let folder = Folder::new()
+        .with("old.xsd", library(&format!("{simple}\n{group}"), "xs:int"))
+        .with("new.xsd", library(simple, "xs:byte"));
+    let (_, report) = compared(&folder, &format!("old.xsd new.xsd {OPTIONS}"));
+    let sites = items(&report["findings"]).iter().flat_map(|own| items(&own["sites"]));
+    let mut cited = Vec::from_iter(sites.map(|own| format!("{}:{}", own["file"], own["line"])));
+    cited.sort();
+    cited.dedup();
+    assert_eq!(cited, [r#""new.xsd":1"#, r#""new.xsd":2"#, r#""old.xsd":2"#, r#""old.xsd":3"#]);
+}
