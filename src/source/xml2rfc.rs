@@ -59,7 +59,8 @@ fn read_file(
 
 fn read_node(reader: &mut Reader, source: &Arc<Source>, node: Node, mut depth: usize) {
     let site = source.site(node.range().start);
-    if let Some(name) = included(node).filter(|name| !is_reference(name)) {
+    let is_here = |name: &str| source.folder.iter().any(|folder| folder.join(name).is_file());
+    if let Some(name) = included(node).filter(|name| !is_reference(name) || is_here(name)) {
         return reader.include(&site, name, |reader, file| {
             if node.attribute("parse") == Some("text") {
                 file.lines().for_each(|(origin, line)| reader.text(&file, origin, line));
@@ -130,19 +131,21 @@ fn included<'a>(node: Node<'a>) -> Option<&'a str> {
     }
 }
 
-/// An entry of the bibliography holds no code.
+/// Whether a file is named like an entry of the bibliography, which holds no code.
 fn is_reference(name: &str) -> bool {
-    name.contains("reference.") || name.contains("bibxml")
+    name.split('/').any(|part| part.starts_with("reference.") || part.starts_with("bibxml"))
 }
 
-/// The uses of external entities before the references, each with the entity's file.
+/// The uses of external entities outside the references, each with the entity's file.
 fn external_parts(text: &str) -> Vec<(usize, &str)> {
-    let body = &text[..text.find("<references").unwrap_or(text.len())];
+    let references = text.find("<references").unwrap_or(0)..text.rfind("</references").unwrap_or(0);
     let part = |declaration| {
         let mut words = xml::tokens(declaration);
         let name = words.next().filter(|_| matches!(words.next(), Some("SYSTEM" | "PUBLIC")))?;
         let file = declaration.split('>').next()?.rsplit(['"', '\'']).nth(1)?;
-        Some((body.find(&format!("&{name};"))?, file)).filter(|_| !is_reference(file))
+        let entity = format!("&{name};");
+        let at = text.match_indices(&entity).map(|(at, _)| at).find(|at| !references.contains(at));
+        Some((at?, file)).filter(|_| !is_reference(file))
     };
     let prolog = &text[..text.find("<rfc").unwrap_or(0)];
     prolog.split("<!ENTITY").skip(1).take(limits::SCHEMA_FILES).filter_map(part).collect()

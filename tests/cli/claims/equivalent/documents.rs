@@ -103,3 +103,25 @@ fn a_further_schema_that_is_not_compared_must_read_the_same() {
     assert_eq!(compared(&folder, run).0, 0);
     assert_eq!(compared(&folder.with("new.md", draft("byte")), run).0, 3);
 }
+
+#[test]
+fn a_part_is_not_taken_for_the_bibliography_by_its_name_or_by_following_it() {
+    let section =
+        |kind| format!("<section><sourcecode><![CDATA[{}]]></sourcecode></section>", further(kind));
+    for file in ["api-reference.xml", "reference.xml"] {
+        let (folder, operands) =
+            with_drafts("draft.xml", &xml2rfc(&format!("<xi:include href='{file}'/>")));
+        let folder = folder.with(&format!("old/{file}"), section("int"));
+        let folder = folder.with(&format!("new/{file}"), section("byte"));
+        assert_eq!(compared(&folder, &operands).0, 1, "{file}");
+    }
+    for (back, status) in [
+        ("<references>&part;</references>", 0),
+        ("<references></references><section>&part;</section>", 3),
+    ] {
+        let draft = xml2rfc("").replace("</middle>", &format!("</middle><back>{back}</back>"));
+        let draft = format!("<!DOCTYPE rfc [<!ENTITY part SYSTEM 'part.xml'>]>\n{draft}");
+        let (folder, operands) = with_drafts("draft.xml", &draft);
+        assert_eq!(compared(&folder, &operands).0, status, "{back}");
+    }
+}
