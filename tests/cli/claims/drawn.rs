@@ -13,6 +13,7 @@
 
 mod edits;
 mod parts;
+mod tally;
 
 use std::fmt::Write;
 use std::process::Command;
@@ -20,6 +21,7 @@ use std::process::Command;
 use fastrand::Rng;
 
 pub use self::edits::{Edit, EditKind};
+pub use self::tally::Tally;
 use crate::Folder;
 
 /// Each seed with its generator. `LOSTCHECK_DRAWS` and `LOSTCHECK_FIRST_SEED` choose others.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::super::drawn::{Schema, draws};
+use super::super::drawn::{Schema, Tally};
 use super::*;
 
 const MAP: &str = "--map-namespace urn:v1=urn:v2";
@@ -94,10 +94,10 @@ fn other_findings(report: &Value) -> BTreeSet<String> {
 
 #[test]
 fn drawn_renaming_a_namespace_changes_no_other_finding() {
-    let mut witnesses = 0;
-    for (seed, mut rng) in draws(6) {
-        let old = Schema::draw(&mut rng, "urn:v1");
-        let [first, second] = old.unrelated_edits(&mut rng);
+    let tally = Tally::of(6, |seed, rng, tally| {
+        let old = Schema::draw(rng, "urn:v1");
+        let [first, second] = old.unrelated_edits(rng);
+        tally.drew(&old, [&first, &second]);
         let mut new = old.with(&first).with(&second);
         let folder = Folder::new();
         old.write(&folder, "old");
@@ -123,13 +123,13 @@ fn drawn_renaming_a_namespace_changes_no_other_finding() {
         };
         let disputed: Vec<&Value> =
             items(&plain["findings"]).iter().filter(|own| !is_upheld(own)).collect();
+        tally.add("witnesses that xmllint disputes in any namespace", disputed.len());
         let kept = moved["findings"].as_array_mut().unwrap();
         kept.retain(|own| disputed.iter().all(|other| other["id"] != own["id"]));
         if !kept.is_empty() {
-            witnesses += kept.len();
+            tally.add("witnesses that xmllint upheld", kept.len());
             assert_shown(&folder, &moved, ["old/main.xsd", "moved/main.xsd"]);
         }
-    }
-    println!("xmllint upheld {witnesses} witnesses across the renaming");
-    assert!(witnesses > 0);
+    });
+    assert!(tally.has("witnesses that xmllint upheld"));
 }

@@ -1,10 +1,8 @@
 //! Baselines of drawn schemas, with xmllint as the judge of what is new.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
 
-use super::super::drawn::{Edit, EditKind, Schema, draws};
+use super::super::drawn::{Edit, EditKind, Schema, Tally};
 use super::*;
 
 /// The versions of one drawn schema, each in a folder of its name. `old` is the reference.
@@ -91,13 +89,13 @@ fn draw(seed: u64, rng: &mut Rng) -> (Schema, [Edit; 2]) {
 
 #[test]
 fn drawn_a_second_edit_never_passes_under_the_baseline_of_the_first() {
-    let mut counts = BTreeMap::<&str, u32>::new();
-    for (seed, mut rng) in draws(9) {
-        let (old, [first, second]) = draw(seed, &mut rng);
+    let tally = Tally::of(9, |seed, rng, tally| {
+        let (old, [first, second]) = draw(seed, rng);
+        tally.drew(&old, [&first, &second]);
         let (new, alone) = (old.with(&first), old.with(&second));
         let newer = new.with(&second);
         let all = [("old", &old), ("new", &new), ("newer", &newer), ("alone", &alone)];
-        let versions = Versions::new(&mut rng, &all);
+        let versions = Versions::new(rng, &all);
         println!("seed {seed}: {first}; {second};{}", versions.options);
         versions.accept("new");
 
@@ -119,19 +117,18 @@ fn drawn_a_second_edit_never_passes_under_the_baseline_of_the_first() {
             (_, code) => panic!("seed {seed}: status {code}: {}{}", ran.stdout, ran.stderr),
         };
         println!("seed {seed}: {outcome}");
-        *counts.entry(outcome).or_default() += 1;
-    }
-    println!("{counts:#?}");
-    assert!(counts.contains_key("new by xmllint, and failed"));
+        tally.add(outcome, 1);
+    });
+    assert!(tally.has("new by xmllint, and failed"));
 }
 
 #[test]
 fn drawn_a_restyled_schema_passes_but_for_an_entry_that_is_taken_out() {
-    let mut withdrawn = 0;
-    for (seed, mut rng) in draws(6) {
-        let (old, [first, second]) = draw(seed, &mut rng);
+    let tally = Tally::of(6, |seed, rng, tally| {
+        let (old, [first, second]) = draw(seed, rng);
+        tally.drew(&old, [&first, &second]);
         let new = old.with(&first).with(&second);
-        let versions = Versions::new(&mut rng, &[("old", &old), ("new", &new)]);
+        let versions = Versions::new(rng, &[("old", &old), ("new", &new)]);
         println!("seed {seed}: {first}; {second};{}", versions.options);
         let entries = findings(&versions.accept("new"), "schema-difference").len();
         versions.restyle(&new, "restyled");
@@ -141,9 +138,8 @@ fn drawn_a_restyled_schema_passes_but_for_an_entry_that_is_taken_out() {
             let title = withdraw(&versions.folder, rng.usize(..entries));
             assert_eq!(new_titles(&versions.under_the_baseline("new").json()), [&title]);
             assert_eq!(versions.under_the_baseline("restyled").code, 1, "seed {seed}: {title}");
-            withdrawn += 1;
+            tally.add("taken out, and new again", 1);
         }
-    }
-    println!("{withdrawn} entries were taken out, and were new again");
-    assert!(withdrawn > 0);
+    });
+    assert!(tally.has("taken out, and new again"));
 }
