@@ -185,7 +185,7 @@ impl Schema {
                 .collect(),
             partners: self.source.surroundings.partners.iter().map(current).collect(),
             neighbours: sources[1..].to_vec(),
-            roots: self.source.surroundings.roots,
+            roots: self.source.surroundings.roots.clone(),
         })
     }
 

@@ -24,9 +24,11 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
         if arguments.reporting.fix.is_some() {
             fixing::refuse_unless_xsd(&schemas.candidate)?;
         }
-        if arguments.roots.is_empty() {
-            account.give_roots(&mut schemas);
-        }
+        let mut universe = Universe {
+            roots: arguments.roots.clone(),
+            xsi: if arguments.ignore_xsi { Xsi::Ignored } else { Xsi::Counted },
+        };
+        account.reach_definitions(&mut schemas, &universe);
         let roots = || schemas.iter().flat_map(|schema| schema.grammar.root_names());
         let is_unknown = |root: &&String| {
             let alone = Universe { roots: vec![root.to_string()], ..Universe::default() };
@@ -38,10 +40,6 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
                 .unwrap_or_default();
             return Err(Error(format!("neither schema has <{unknown}> as a root{hint}")));
         }
-        let mut universe = Universe {
-            roots: arguments.roots.clone(),
-            xsi: if arguments.ignore_xsi { Xsi::Ignored } else { Xsi::Counted },
-        };
         let subjects = Pair::new(|side| Subject {
             label: Label::Role(side),
             origin: schemas[side].source.file.clone(),

@@ -112,8 +112,9 @@ pub struct Grammar {
     pub gaps: Vec<Omission>,
     /// With gaps, the whole schema in a canonical form; otherwise empty.
     pub spelt_out: String,
-    /// Whether the schema has definitions, and no root of its own to use them.
-    pub is_library: bool,
+    /// The target namespaces of the schemas that were given with definitions, and with no root of
+    /// their own to use them. RELAX NG has none, which counts as the empty one.
+    pub libraries: Vec<String>,
     pub id_rules: IdRules,
     pub writing: Writing,
     elements: Vec<ElementDecl>,
@@ -130,7 +131,7 @@ impl Grammar {
             start_site,
             gaps: Vec::new(),
             spelt_out: String::new(),
-            is_library: false,
+            libraries: Vec::new(),
             id_rules: IdRules::RelaxNg,
             writing: Writing::default(),
             elements: Vec::new(),

@@ -73,6 +73,14 @@ impl Universe {
         grammar.pool.branches(&grammar.start).iter().filter(is_root).copied().collect()
     }
 
+    /// Whether `grammar` accepts any of these documents, under a root that it declares.
+    pub fn has_document_of(&self, grammar: &Grammar) -> bool {
+        let sizes = Sizes::of(grammar, self.xsi);
+        let mut roots =
+            self.roots_of(grammar).into_iter().flat_map(|own| grammar.pool.elements(own));
+        roots.any(|id| sizes.element(id).exists() && is_declared(grammar, id))
+    }
+
     /// A document that was built from `grammar`, under one of these roots if its declaration
     /// leaves the choice.
     pub fn rooted(&self, mut document: Element, grammar: &Grammar) -> Element {

@@ -51,7 +51,8 @@ pub fn lower(schema: &Pattern) -> Lower<Grammar> {
         next += 1;
     }
     let Lowering { mut grammar, mut breaches, definitions, .. } = lowering;
-    grammar.is_library = start.pattern == Pat::NOT_ALLOWED && definitions.len() > 1;
+    let is_library = start.pattern == Pat::NOT_ALLOWED && definitions.len() > 1;
+    grammar.libraries.extend(is_library.then(String::new));
     grammar.start = start.pattern;
     match start
         .breach

@@ -52,12 +52,14 @@ pub struct Surroundings {
 }
 
 /// What the documents of an XSD begin with.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Roots {
     #[default]
     Declared,
     /// Also an element that holds an instance of any named type, group or attribute.
     Components,
+    /// The same for these namespaces alone, where a document prints several schemas.
+    ComponentsIn(Vec<String>),
 }
 
 /// A reference from one file of a schema to another.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Lower;
-use super::library::{self, xs};
+use super::library::{self, COMPONENTS_NS, Uses, xs};
 use crate::source::{Includes, Link, Roots, SchemaFile, Site, Source, SourceError, Wanted, Way};
 use crate::xml::{self, Element, Literal, Node, XML_NS, XSD_NS};
 
@@ -33,6 +33,8 @@ pub struct UnlocatedImport {
 pub struct Documents {
     /// The main document comes first, and a redefined one after the one that redefines it.
     pub members: Vec<Member>,
+    /// Those of the main document and its partners.
+    pub given_namespaces: Vec<String>,
     /// Those that nothing else in the schema satisfies, so that a schema had to be supplied.
     pub unlocated_imports: Vec<UnlocatedImport>,
     includes: Includes,
@@ -62,6 +64,7 @@ struct Unfound {
 pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower<Documents> {
     let mut documents = Documents {
         members: Vec::new(),
+        given_namespaces: Vec::new(),
         unlocated_imports: Vec::new(),
         includes: Includes::new(main, &format!("{stem}.xsd")),
         supplied: Vec::new(),
@@ -71,8 +74,10 @@ pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower
         declared: FxHashSet::default(),
     };
     documents.add(main, None)?;
+    documents.given_namespaces.push(documents.members[0].namespace.clone());
     for partner in &main.surroundings.partners {
         let namespace = target_namespace(partner.parse_xml()?.root_element()).to_owned();
+        documents.given_namespaces.push(namespace.clone());
         if documents.first_of(&namespace).is_none() {
             documents.supplied.push((namespace, documents.includes.supply(partner, "partner.xsd")));
             documents.add(partner, None)?;
@@ -95,8 +100,14 @@ pub fn load(main: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lower
         documents.add(&target, None)?;
         documents.includes.follow(Link { site, reference, target, way }, Some(span))?;
     }
-    if main.surroundings.roots == Roots::Components {
-        documents.add_components_root()?;
+    match &main.surroundings.roots {
+        Roots::Declared => {}
+        Roots::Components => {
+            documents.add_components_root(documents.members[0].namespace.clone(), |_| true)?
+        }
+        // Which of a document's schemas is the main one may change, and the root must not.
+        Roots::ComponentsIn(namespaces) => documents
+            .add_components_root(COMPONENTS_NS.into(), |own| namespaces.contains(&own.namespace))?,
     }
     Ok(documents)
 }
@@ -293,18 +304,26 @@ impl Documents {
     }
 
     /// The driver becomes a member, since it declares the root.
-    fn add_components_root(&mut self) -> Lower<()> {
-        let namespace = self.members[0].namespace.clone();
+    fn add_components_root(
+        &mut self,
+        namespace: String,
+        is_wanted: impl Fn(&Member) -> bool,
+    ) -> Lower<()> {
+        let main_namespace = &self.members[0].namespace;
         let mut others: BTreeSet<&str> = self.members.iter().map(|own| &*own.namespace).collect();
-        others.retain(|ns| *ns != namespace && self.supplied.iter().all(|(own, _)| own != ns));
+        others.retain(|ns| ns != main_namespace && self.supplied.iter().all(|(own, _)| own != ns));
         let main = self.includes.supply(&self.members[0].source, "");
         let mut parts = self.imports_of_supplied();
-        parts.push(xs("include", &[("schemaLocation", main.as_str().into())], Vec::new()));
+        parts.push(match namespace == *main_namespace {
+            true => xs("include", &[("schemaLocation", main.as_str().into())], Vec::new()),
+            false => import(main_namespace, &main),
+        });
         parts.extend(others.into_iter().map(|ns| import(ns, "")));
-        let (root, definitions) = library::root(&self.members)?;
-        parts.push(root);
+        let Uses { components, definitions } =
+            Uses::of(self.members.iter().filter(|own| is_wanted(own)), &namespace)?;
+        parts.extend(components);
         let driver = self.driver(&namespace, parts);
-        let source = library::citing(driver, &self.members[0].source, definitions)?;
+        let source = library::citing(driver, &self.members[0].source, &definitions)?;
         self.members.push(Member { source: source.clone(), namespace });
         self.declaring_driver = Some(source);
         Ok(())

@@ -1,6 +1,9 @@
 //! A root for a schema that has none: one element for each named type, group and attribute.
+//!
+//! What is abstract has instances only through what the schema's users add. So each abstract type
+//! is given an extension, and each abstract element a member of its substitution group.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Lower;
@@ -10,18 +13,20 @@ use crate::source::{Site, Source};
 use crate::xml::{self, Element, Literal, Name, Node, XML_NS, XSD_NS};
 
 pub const COMPONENTS_ROOT: &str = "named-components";
+pub const COMPONENTS_NS: &str = "urn:example:components";
 
 /// Whether there are named components, and no root in `namespace` to use its own.
 pub fn is_library(components: &Components, namespace: &str) -> bool {
+    let elements = |is_abstract: bool| {
+        let all = components.all(Kind::Element);
+        all.filter(move |(_, own)| own.flag("abstract").unwrap_or(false) == is_abstract)
+    };
     let kinds = [Kind::Type, Kind::Group, Kind::AttributeGroup, Kind::Attribute];
     let defined = || {
-        let names = kinds.into_iter().flat_map(|kind| components.all(kind)).map(|(name, _)| name);
-        names.filter(|name| &*name.ns != XML_NS)
+        let all = kinds.into_iter().flat_map(|kind| components.all(kind)).chain(elements(true));
+        all.map(|(name, _)| name).filter(|name| &*name.ns != XML_NS)
     };
-    let roots = || {
-        let elements = components.all(Kind::Element);
-        elements.filter(|(_, own)| own.flag("abstract") != Some(true)).map(|(name, _)| name)
-    };
+    let roots = || elements(false).map(|(name, _)| name);
     let is_own = |name: &Name| &*name.ns == namespace;
     match defined().any(is_own) {
         true => !roots().any(is_own),
@@ -38,43 +43,78 @@ pub fn xs(tag: &str, attributes: &[(&str, Literal)], children: Vec<Element>) -> 
     element
 }
 
-/// The declaration of the root, and where the component of each child is defined. The children
-/// are local, so that no wildcard finds them.
-pub fn root(members: &[Member]) -> Lower<(Element, Vec<Site>)> {
-    let (mut seen, mut taken) = (BTreeSet::new(), BTreeSet::new());
-    let (mut uses, mut definitions) = (Vec::new(), Vec::new());
-    for member in members.iter().filter(|member| member.namespace != XML_NS) {
-        let tree = member.source.parse_xml()?;
-        for component in xml::child_elements(tree.root_element()).flat_map(with_redefinitions) {
-            let (tag, Some(local)) = (component.tag_name().name(), component.attribute("name"))
-            else {
-                continue;
-            };
-            let name = Name::new(&member.namespace, xml::trim(local));
-            let stem = match Kind::of(tag) {
-                None | Some(Kind::Element) => continue,
-                Some(Kind::Type) => name.local.to_string(),
-                Some(_) => format!("{tag}.{}", name.local),
-            };
-            if seen.insert((name.ns.clone(), stem.clone())) {
-                let numbered = (2..).map(|number: u32| format!("{stem}.{number}"));
-                let mut labels = std::iter::once(stem.clone()).chain(numbered);
-                let label = labels.find(|label| taken.insert(label.clone())).unwrap_or_default();
-                uses.push(using(component, &name, &label));
-                definitions.push(member.source.site(component.range().start));
-            }
-        }
-    }
-    let content = xs("complexType", &[], vec![xs("choice", &[], uses)]);
-    Ok((xs("element", &[("name", COMPONENTS_ROOT.into())], vec![content]), definitions))
+/// The global components that put a library to use.
+#[derive(Default)]
+pub struct Uses {
+    pub components: Vec<Element>,
+    /// By the name of each use, where what it uses is defined.
+    pub definitions: BTreeMap<String, Site>,
 }
 
-/// The user has no file with the root, so what is said of `driver` cites `main` and `definitions`.
-pub fn citing(driver: Arc<Source>, main: &Arc<Source>, definitions: Vec<Site>) -> Lower<Arc<Source>> {
-    let mut originals = vec![(0, main.site(main.parse_xml()?.root_element().range().start))];
-    let tree = driver.parse_xml()?;
-    let uses = tree.descendants().filter(|node| node.has_attribute("form"));
-    originals.extend(uses.map(|node| node.range().start).zip(definitions));
+impl Uses {
+    /// They are to be declared in `namespace`. The root's children are local, so that no wildcard finds them.
+    pub fn of<'m>(members: impl Iterator<Item = &'m Member>, namespace: &str) -> Lower<Self> {
+        let (mut uses, mut seen, mut children) = (Self::default(), BTreeSet::new(), Vec::new());
+        for member in members.filter(|member| member.namespace != XML_NS) {
+            let tree = member.source.parse_xml()?;
+            for component in xml::child_elements(tree.root_element()).flat_map(with_redefinitions) {
+                let (tag, Some(local)) = (component.tag_name().name(), component.attribute("name"))
+                else {
+                    continue;
+                };
+                let mut name = Name::new(&member.namespace, xml::trim(local));
+                let stem = match Kind::of(tag) {
+                    None => continue,
+                    Some(Kind::Element) if !is_abstract(component) => continue,
+                    Some(Kind::Type) => name.local.to_string(),
+                    Some(_) => format!("{tag}.{}", name.local),
+                };
+                if !seen.insert((name.ns.clone(), stem.clone())) {
+                    continue;
+                }
+                let site = member.source.site(component.range().start);
+                let label = uses.label(&stem, &site);
+                if tag == "element" {
+                    let head = ("substitutionGroup", Literal::qname(&name));
+                    uses.components.push(xs(tag, &[("name", (&*label).into()), head], Vec::new()));
+                    continue;
+                }
+                if is_abstract(component) && is_extensible(component) {
+                    let derived = uses.label(&format!("extension.{stem}"), &site);
+                    uses.components.push(extension(component, &name, &derived));
+                    name = Name::new(namespace, &derived);
+                }
+                children.push(using(tag, &name, &label));
+            }
+        }
+        let content = xs("complexType", &[], vec![xs("choice", &[], children)]);
+        uses.components.push(xs("element", &[("name", COMPONENTS_ROOT.into())], vec![content]));
+        Ok(uses)
+    }
+
+    /// A name like `stem` that no other use has.
+    fn label(&mut self, stem: &str, definition: &Site) -> String {
+        let numbered = (2..).map(|number: u32| format!("{stem}.{number}"));
+        let mut labels = std::iter::once(stem.to_owned()).chain(numbered);
+        let label = labels.find(|own| !self.definitions.contains_key(own)).unwrap_or_default();
+        self.definitions.insert(label.clone(), definition.clone());
+        label
+    }
+}
+
+/// The user has no file with the uses, so what is said of `driver` cites `main` and `definitions`.
+pub fn citing(
+    driver: Arc<Source>,
+    main: &Arc<Source>,
+    definitions: &BTreeMap<String, Site>,
+) -> Lower<Arc<Source>> {
+    let whole = main.site(main.parse_xml()?.root_element().range().start);
+    let original = |node: Node| {
+        let definition = definitions.get(node.attribute("name")?).unwrap_or(&whole);
+        Some((node.range().start, definition.clone()))
+    };
+    let mut originals = vec![(0, whole.clone())];
+    originals.extend(driver.parse_xml()?.descendants().filter_map(original));
     Ok(driver.standing_for(originals))
 }
 
@@ -85,30 +125,32 @@ fn with_redefinitions(child: Node<'_>) -> Vec<Node<'_>> {
     }
 }
 
-/// An element called `label`, whose content is an instance of `component`.
-fn using(component: Node, name: &Name, label: &str) -> Element {
-    let (tag, qname) = (component.tag_name().name(), Literal::qname(name));
+/// An element called `label`, whose content is an instance of the component `name`.
+fn using(tag: &str, name: &Name, label: &str) -> Element {
     let mut attributes = vec![("name", label.into()), ("form", "qualified".into())];
-    let content = match tag {
-        // An abstract type has instances only in the types that derive from it.
-        "complexType" if is_abstract_base(component) => {
-            let is_simple =
-                component.children().any(|own| own.has_tag_name((XSD_NS, "simpleContent")));
-            let extension = xs("extension", &[("base", qname)], Vec::new());
-            xs(if is_simple { "simpleContent" } else { "complexContent" }, &[], vec![extension])
-        }
-        "complexType" | "simpleType" => {
-            attributes.push(("type", qname));
-            return xs("element", &attributes, Vec::new());
-        }
-        _ => xs(tag, &[("ref", qname)], Vec::new()),
-    };
-    xs("element", &attributes, vec![xs("complexType", &[], vec![content])])
+    if matches!(tag, "complexType" | "simpleType") {
+        attributes.push(("type", Literal::qname(name)));
+        return xs("element", &attributes, Vec::new());
+    }
+    let reference = xs(tag, &[("ref", Literal::qname(name))], Vec::new());
+    xs("element", &attributes, vec![xs("complexType", &[], vec![reference])])
 }
 
-fn is_abstract_base(definition: Node) -> bool {
+/// A type called `label` that adds nothing to `base`, whose definition is `definition`.
+fn extension(definition: Node, base: &Name, label: &str) -> Element {
+    let is_simple = definition.children().any(|own| own.has_tag_name((XSD_NS, "simpleContent")));
+    let extension = xs("extension", &[("base", Literal::qname(base))], Vec::new());
+    let content =
+        xs(if is_simple { "simpleContent" } else { "complexContent" }, &[], vec![extension]);
+    xs("complexType", &[("name", label.into())], vec![content])
+}
+
+fn is_abstract(component: Node) -> bool {
+    matches!(component.attribute("abstract").map(xml::trim), Some("true" | "1"))
+}
+
+fn is_extensible(definition: Node) -> bool {
     let schema = definition.document().root_element();
     let barred = definition.attribute("final").or(schema.attribute("finalDefault")).unwrap_or("");
-    matches!(definition.attribute("abstract").map(xml::trim), Some("true" | "1"))
-        && !xml::tokens(barred).any(|method| matches!(method, "extension" | "#all"))
+    !xml::tokens(barred).any(|method| matches!(method, "extension" | "#all"))
 }

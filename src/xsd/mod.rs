@@ -68,7 +68,8 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     let mut grammar = lowering.grammar;
     clauses::record(&components, &lowering.elements, &mut grammar.writing);
     grammar.id_rules = IdRules::Xsd;
-    grammar.is_library = library::is_library(&components, &documents.members[0].namespace);
+    grammar.libraries = documents.given_namespaces.clone();
+    grammar.libraries.retain(|namespace| library::is_library(&components, namespace));
     grammar.gaps = components.newer_constructs();
     if !grammar.gaps.is_empty() {
         grammar.spelt_out = components.spelt_out();

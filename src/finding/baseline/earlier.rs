@@ -9,10 +9,11 @@ use crate::finding::differences::{self, is_echo};
 use crate::finding::{Compared, Finding};
 use crate::grammar::{Grammar, Xsi, likely_changes};
 use crate::prove::{self, Declarations, Difference, Kind, Witnessed};
-use crate::schema::Language;
+use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
 use crate::source::Roots;
 use crate::xml::{Name, NamespaceMap};
+use crate::xsd::COMPONENTS_ROOT;
 
 /// The stored schemas, brought to where they can be held against the present ones: in the same
 /// namespaces, and with the same roots.
@@ -38,12 +39,17 @@ impl Compared {
 impl Earlier {
     pub fn of(stored: &Compared, present: &Compared) -> Self {
         let mut schemas = stored.schemas.clone();
-        let has_new_root = present.schemas.reference.source.surroundings.roots == Roots::Components
-            && schemas.both(|own| own.language == Language::Xsd)
-            && schemas.iter().any(|own| own.grammar.is_library);
+        let roots = &present.schemas.reference.source.surroundings.roots;
+        let lacks_it = |own: &Schema| {
+            own.language == Language::Xsd
+                && own.grammar.root_names().iter().all(|name| &*name.local != COMPONENTS_ROOT)
+        };
+        let has_new_root = *roots != Roots::Declared && schemas.both(|own| lacks_it(own));
         if has_new_root {
             schemas = Pair::new(|side| {
-                schemas[side].with_components_as_elements().map_or(schemas[side].clone(), Arc::new)
+                schemas[side]
+                    .with_components_as_elements(roots)
+                    .map_or(schemas[side].clone(), Arc::new)
             });
         }
         // A change of namespace is a finding of its own, so any renaming here hides nothing.

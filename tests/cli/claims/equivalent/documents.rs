@@ -125,3 +125,33 @@ fn a_part_is_not_taken_for_the_bibliography_by_its_name_or_by_following_it() {
         assert_eq!(compared(&folder, &operands).0, status, "{back}");
     }
 }
+
+#[test]
+fn a_schema_with_no_root_is_compared_beside_one_that_has_one() {
+    let draft = |kind: &str, padding: usize| {
+        let group = format!(
+            "<attributeGroup name='g'><attribute name='n' type='xs:{kind}'/></attributeGroup>"
+        );
+        let main = format!(
+            "<element name='main'/>{}<simpleType name='t{padding}'><list itemType='xs:int'/></simpleType>",
+            " ".repeat(padding)
+        );
+        markdown(&[
+            &in_namespace("urn:main", &main),
+            &in_namespace("urn:parts", &(group + &" ".repeat(200))),
+        ])
+    };
+    // The longest schema is loaded first, and the names of its types are its own affair.
+    for (kind, padding, status) in
+        [("int", 1, 0), ("int", 900, 0), ("byte", 1, 1), ("byte", 900, 1)]
+    {
+        let folder =
+            Folder::new().with("old.md", draft("int", 800)).with("new.md", draft(kind, padding));
+        let (code, report) = compared(&folder, "old.md new.md --ignore-xsi");
+        assert_eq!(
+            (code, items(&report["findings"]).len()),
+            (status, status as usize),
+            "{report:#}"
+        );
+    }
+}

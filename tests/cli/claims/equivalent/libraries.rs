@@ -145,3 +145,58 @@ fn findings_cite_the_definitions_and_not_the_root_that_was_made_for_them() {
     cited.dedup();
     assert_eq!(cited, [r#""new.xsd":1"#, r#""new.xsd":2"#, r#""old.xsd":2"#, r#""old.xsd":3"#]);
 }
+
+#[test]
+fn what_is_abstract_is_compared_as_a_user_would_extend_it() {
+    let member = "<element name='use' xmlns:t='urn:parts' substitutionGroup='t:head'/>";
+    let group = "<element name='use' xmlns:t='urn:parts'><complexType><group ref='t:c'/></complexType></element>";
+    let holding = |particle: &str| {
+        format!(
+            "<group name='c'><sequence>{particle}<element name='n' type='VALUE'/></sequence></group>"
+        )
+    };
+    for (definition, usage, document) in [
+        ("<element name='head' abstract='true' type='VALUE'/>".to_owned(), member.to_owned(), "<use>300</use>"),
+        (
+            "<element name='head' abstract='true'/>".to_owned() + &holding("<element ref='t:head'/>"),
+            member.replace("'use'", "'mine'") + group,
+            "<use><mine/><n xmlns='urn:parts'>300</n></use>",
+        ),
+        (
+            "<complexType name='base' abstract='true'/>".to_owned() + &holding("<element name='b' type='t:base'/>"),
+            "<complexType name='mine' xmlns:t='urn:parts'><complexContent><extension base='t:base'/></complexContent></complexType>".to_owned() + group,
+            "<use xmlns:t='urn:parts' xmlns:i='http://www.w3.org/2001/XMLSchema-instance'><t:b i:type='mine'/><t:n>300</t:n></use>",
+        ),
+    ] {
+        let mut folder = Folder::new();
+        for (name, value) in [("old", "xs:short"), ("new", "xs:byte")] {
+            let user = xsd(&format!("<import namespace='urn:parts' schemaLocation='{name}.xsd'/>{usage}"));
+            folder = folder.with(&format!("{name}.xsd"), library(&definition, value)).with("user.xsd", user);
+            assert_eq!(accepts(&folder, "user.xsd", document), name == "old", "{definition}");
+        }
+        let (code, report) = compared(&folder, "old.xsd new.xsd --require backward");
+        assert_eq!(code, 1, "{definition}: {report:#}");
+        let without_xsi = compared(&folder, &format!("old.xsd new.xsd {OPTIONS}")).0;
+        assert_eq!(without_xsi, if document.contains("i:type") { 3 } else { 1 }, "{definition}");
+        assert_eq!(compared(&folder, "old.xsd old.xsd --ignore-xsi").0, 0, "{definition}");
+    }
+}
+
+#[test]
+fn two_schemas_that_accept_nothing_are_undecided_unless_they_read_the_same() {
+    let abstract_root = "<element name='use' type='t:c'/>".to_owned() + COMPONENTS[2].0;
+    let endless = |kind: &str| {
+        format!("start = use\nuse = element use {{ attribute n {{ xsd:{kind} }}, use }}")
+    };
+    let folder = Folder::new()
+        .with("old.xsd", library(&abstract_root, "xs:short"))
+        .with("new.xsd", library(&abstract_root, "xs:byte"))
+        .with("old.rnc", endless("short"))
+        .with("new.rnc", endless("byte"));
+    for (ending, options) in [("xsd", ""), ("xsd", " --root use"), ("rnc", "")] {
+        let (code, report) = compared(&folder, &format!("old.{ending} new.{ending}{options}"));
+        assert_eq!(code, 3, "{report:#}");
+        assert!(report["undecided"][0]["construct"].as_str().unwrap().contains("no document"));
+        assert_eq!(compared(&folder, &format!("old.{ending} old.{ending}{options}")).0, 0);
+    }
+}
