@@ -6,10 +6,11 @@
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::names::NameClass;
 use super::pattern::{ElementId, Pat};
+use super::terms::Term;
 use crate::source::Site;
 use crate::xml::{Name, NamespaceMap};
 
@@ -34,7 +35,7 @@ pub enum Says {
 }
 
 impl Says {
-    fn is_declaration(&self) -> bool {
+    pub fn is_declaration(&self) -> bool {
         matches!(self, Self::Element(_) | Self::Attribute(_))
     }
 }
@@ -45,11 +46,13 @@ pub struct Clause {
     pub says: Says,
     pub parts: Vec<ClauseId>,
     /// Stands for the names of the definitions and declarations around it.
-    scope: u64,
+    pub scope: u64,
     /// The same in two schemas if both write this clause in this scope.
     label: u64,
     /// The names that it states. They are no part of the label, since a namespace can be renamed.
-    names: Option<NameClass>,
+    pub names: Option<NameClass>,
+    /// Each with the clause that states it, which is this one, a detail of it or a default.
+    pub terms: Vec<(Term, ClauseId)>,
 }
 
 /// A wildcard as it is written, before it is spread over the names that it matches.
@@ -73,6 +76,7 @@ pub struct Writing {
     clauses: Vec<Clause>,
     labels: FxHashMap<u64, ClauseId>,
     repeats: FxHashMap<u64, u32>,
+    definitions: FxHashSet<Term>,
     pub elements: FxHashMap<ElementId, ClauseId>,
     pub types: FxHashMap<Name, ClauseId>,
     pub start: Option<ClauseId>,
@@ -98,7 +102,8 @@ impl Writing {
         let scope = name.map_or(outer, |name| FxBuildHasher.hash_one((outer, name)));
         let id = ClauseId(self.clauses.len() as u32);
         self.labels.insert(label, id);
-        self.clauses.push(Clause { site, says, parts: Vec::new(), scope, label, names: None });
+        let (parts, terms) = (Vec::new(), Vec::new());
+        self.clauses.push(Clause { site, says, parts, scope, label, names: None, terms });
         if let Some(parent) = parent {
             self.link(parent, id);
         }
@@ -114,6 +119,19 @@ impl Writing {
         let spread = self.wildcards.values_mut().map(|wildcard| &mut wildcard.names);
         stated.chain(spread).for_each(|names| names.rename(map));
         self.types = self.types.iter().map(|(name, &clause)| (map.name(name), clause)).collect();
+    }
+
+    pub fn state(&mut self, on: ClauseId, term: Term, by: ClauseId) {
+        self.clauses[on.0 as usize].terms.push((term, by));
+    }
+
+    /// Notes that there is a definition for `reference`.
+    pub fn define(&mut self, reference: Term) {
+        self.definitions.insert(reference);
+    }
+
+    pub fn defines(&self, reference: Term) -> bool {
+        self.definitions.contains(&reference)
     }
 
     pub fn link(&mut self, user: ClauseId, used: ClauseId) {

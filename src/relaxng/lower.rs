@@ -357,6 +357,7 @@ impl<'a> Lowering<'a> {
         self.clause = user;
         let join =
             components.iter().find_map(|component| component.combine).unwrap_or(Join::Choice);
+        self.grammar.writing.state(clause, clauses::compositor(join), clause);
         let lowered = Lowered::joined(&mut self.grammar, join, members, &components[0].site);
         self.definitions[index].progress = Progress::Done(lowered.clone());
         Ok(lowered)

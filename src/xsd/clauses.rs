@@ -4,16 +4,18 @@ use rustc_hash::FxHashMap;
 
 use super::components::{Component, Components, Key, Kind};
 use super::particles::Wildcard;
-use crate::grammar::{ClauseId, ElementId, Notation, Says, Writing};
+use super::terms;
+use crate::grammar::{ClauseId, ElementId, NameClass, Notation, Says, Term, Writing};
 use crate::xml;
 
 const TYPE_REFERENCES: [&str; 4] = ["type", "base", "itemType", "memberTypes"];
 const UNWRITTEN: [(&str, &str); 4] =
     [("minOccurs", "1"), ("maxOccurs", "1"), ("use", "optional"), ("mixed", "false")];
 
-pub fn record(
-    components: &Components,
+pub fn record<'a>(
+    components: &Components<'a>,
     elements: &FxHashMap<Key, ElementId>,
+    substitutes: &FxHashMap<Key, Vec<Component<'a>>>,
     writing: &mut Writing,
 ) {
     writing.notation = Notation::Xsd;
@@ -24,12 +26,14 @@ pub fn record(
         .collect();
     stack.reverse();
     let (mut ids, mut written) = (FxHashMap::default(), Vec::new());
+    let mut form_defaults = FxHashMap::default();
     while let Some((component, parent)) = stack.pop() {
         let name = component.get("name");
         let (site, (tag, attributes)) = (component.site(), stated(component));
         let id = writing.add(parent, site.clone(), says(component), name, (tag, &attributes));
         let names = matches!(tag, "any" | "anyAttribute").then(|| Wildcard::of(component).names);
         names.iter().for_each(|names| writing.set_names(id, names.clone()));
+        terms::of_tag(component).into_iter().for_each(|term| writing.state(id, term, id));
         let referred = attributes.iter().find(|(own, _)| *own == "ref");
         for detail in attributes.iter().filter(|(own, _)| !["name", "ref", "value"].contains(own)) {
             let part = writing.add(
@@ -42,6 +46,18 @@ pub fn record(
             if let ("namespace", Some(names)) = (detail.0, &names) {
                 writing.set_names(part, names.clone());
             }
+            for term in terms::of_attribute(component, detail.0) {
+                writing.state(id, term, part);
+            }
+        }
+        match (tag, name, referred) {
+            ("element" | "attribute", Some(_), _) => {
+                declare(component, id, &mut form_defaults, writing)
+            }
+            ("element" | "attribute", None, _) => {}
+            (_, Some(name), _) => writing.define(terms::reference(name)),
+            (_, None, referred) => (referred.iter().flat_map(|(_, names)| names))
+                .for_each(|name| writing.state(id, terms::reference(name), id)),
         }
         ids.insert(component.key(), id);
         written.push((component, id));
@@ -50,7 +66,9 @@ pub fn record(
         stack[first..].reverse();
     }
     for (component, id) in written {
-        for used in used_by(component, components).iter().filter_map(|used| ids.get(&used.key())) {
+        let used = used_by(component, components);
+        let members = used.iter().filter_map(|head| substitutes.get(&head.key())).flatten();
+        for used in used.iter().chain(members).filter_map(|used| ids.get(&used.key())) {
             writing.link(id, *used);
         }
         writing.elements.extend(elements.get(&component.key()).map(|&element| (element, id)));
@@ -58,6 +76,22 @@ pub fn record(
     let types = components.all(Kind::Type);
     writing.types =
         types.map(|(name, definition)| (name.clone(), ids[&definition.key()])).collect();
+}
+
+/// Gives a declaration its name, and the clause that decides its form if it does not itself.
+fn declare<'a>(
+    declaration: Component<'a>,
+    id: ClauseId,
+    form_defaults: &mut FxHashMap<(Key, &'a str), ClauseId>,
+    writing: &mut Writing,
+) {
+    declaration.name().into_iter().for_each(|name| writing.set_names(id, NameClass::Name(name)));
+    if declaration.raw("form").is_none() {
+        let (schema, tag) = (declaration.schema(), declaration.tag());
+        let add = || writing.add(None, schema.site(), Says::Structure, None, ("form", tag));
+        let default = *form_defaults.entry((schema.key(), tag)).or_insert_with(add);
+        writing.state(id, Term::Form, default);
+    }
 }
 
 fn says(component: Component) -> Says {

@@ -13,6 +13,7 @@ mod library;
 mod outside;
 mod particles;
 mod reading;
+mod terms;
 mod types;
 
 use std::collections::VecDeque;
@@ -66,7 +67,7 @@ pub fn lower(source: &Arc<Source>, stem: &str, companions: &[Arc<Source>]) -> Lo
     };
     lowering.lower_elements()?;
     let mut grammar = lowering.grammar;
-    clauses::record(&components, &lowering.elements, &mut grammar.writing);
+    clauses::record(&components, &lowering.elements, &lowering.substitutes, &mut grammar.writing);
     grammar.id_rules = IdRules::Xsd;
     grammar.libraries = documents.given_namespaces.clone();
     grammar.libraries.retain(|namespace| library::is_library(&components, namespace));
