@@ -134,7 +134,9 @@ fn judge(
         try_witnesses(comparison, bench, &seconds).into_iter().zip(spares)
     {
         if outcome.0.is_some_and(|standing| tried[index].0.is_none_or(|first| standing < first)) {
-            (tried[index], differences[index].witness) = (outcome, spare);
+            tried[index] = outcome;
+            let Witnessed { witness, spares, .. } = &mut differences[index];
+            spares.push(std::mem::replace(witness, spare));
         }
     }
     let (mut claims, mut failed) = (Vec::new(), Vec::new());

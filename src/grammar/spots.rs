@@ -44,7 +44,7 @@ impl Grammar {
     }
 
     /// The values that the element at the end of `trail` can have, in attributes that are among
-    /// `names` or as its content.
+    /// `names` or as its content. Those that need xsi:type come last.
     pub fn spots_at(
         &self,
         from: ElementId,
@@ -61,7 +61,12 @@ impl Grammar {
             };
             Some(Spot { trail: trail.clone(), place, symbol, value })
         };
-        self.pool.symbols(self[end_of(from, trail)].content).into_iter().filter_map(spot).collect()
+        let content = self[end_of(from, trail)].content;
+        let plain = FxHashSet::from_iter(self.symbols_under(content, None));
+        let mut spots: Vec<Spot> =
+            self.pool.symbols(content).into_iter().filter_map(spot).collect();
+        spots.sort_by_key(|spot| !plain.contains(&spot.symbol));
+        spots
     }
 
     pub fn field_spots(&self, target: ElementId, field: &[Path]) -> impl Iterator<Item = Spot<'_>> {

@@ -43,7 +43,7 @@ impl<'g> Explorer<'g> {
         }
         let takers = self.open_takers(state, slot);
         let open = self.values_of(&takers);
-        self.note_default(node, Some(&slot.name), &open);
+        self.note_default(state, Some(&slot.name), &open);
         let mut is_shared =
             self.take(state, Event::Absent(slot.name.clone()), Size::default(), next, without);
         let place = Place::Attribute(slot.name.clone());

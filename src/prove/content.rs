@@ -86,7 +86,7 @@ impl Explorer<'_> {
                 .flat_map(|&pattern| self.product.derivers[side].pool.first_symbols(pattern));
             first.filter_map(Symbol::data).map(|id| &grammars[side][id]).collect::<Vec<_>>()
         });
-        self.note_default(node, None, &values);
+        self.note_default(state, None, &values);
         let mut shared = None;
         for class in &partition.classes {
             let accepts = |datatype| {

@@ -1,17 +1,26 @@
 //! Defaults that differ. They change no verdict, but they do change what a document means.
 
 use super::classify::holder;
-use super::explore::{Explorer, NodeId};
+use super::entrances::Entrances;
+use super::explore::{Explorer, Piece, StateId};
 use super::records::ChangedDefault;
 use crate::grammar::{Notation, ValueDecl};
 use crate::side::{Pair, Side};
 use crate::xml::{Literal, Name};
 
 impl Explorer<'_> {
+    /// Leaves out the elements that the sides do not assess by the same declaration.
+    pub(super) fn changed_defaults(&mut self) -> Vec<ChangedDefault> {
+        let noted = std::mem::take(&mut self.defaults);
+        let entrances = std::cell::LazyCell::new(|| Entrances::of(self));
+        let own = noted.into_iter().filter(|(node, _)| entrances.above(*node, self).is_none());
+        own.map(|(_, default)| default).collect()
+    }
+
     /// `open` are the declarations that could take the attribute or the text.
     pub(super) fn note_default(
         &mut self,
-        node: NodeId,
+        state: StateId,
         attribute: Option<&Name>,
         open: &Pair<Vec<&ValueDecl>>,
     ) {
@@ -31,13 +40,28 @@ impl Explorer<'_> {
                 && notations[side] == Notation::RelaxNg
                 && notations[side.other()] == Notation::Xsd
         };
-        if meant.reference != meant.candidate && !Side::BOTH.into_iter().any(is_silent) {
-            self.defaults.push(ChangedDefault {
-                holder: holder(&self.product, &self.nodes[node].declarations),
-                attribute: attribute.cloned(),
-                values: Pair::new(|side| declared[side].default.as_ref().map(Literal::spelt_out)),
-                sites: Pair::new(|side| declared[side].site.clone()),
-            });
+        // An element keeps its default even where it is nil, or has a type that does not take it.
+        let is_set_aside = || {
+            let mut pieces = self.pieces_to(state, Side::Reference);
+            attribute.is_none()
+                && pieces.any(|piece| matches!(piece, Piece::Attribute(name, _) if name.is_xsi()))
+        };
+        if meant.reference != meant.candidate
+            && !Side::BOTH.into_iter().any(is_silent)
+            && !is_set_aside()
+        {
+            let node = self.states[state].node;
+            self.defaults.push((
+                node,
+                ChangedDefault {
+                    holder: holder(&self.product, &self.nodes[node].declarations),
+                    attribute: attribute.cloned(),
+                    values: Pair::new(|side| {
+                        declared[side].default.as_ref().map(Literal::spelt_out)
+                    }),
+                    sites: Pair::new(|side| declared[side].site.clone()),
+                },
+            ));
         }
     }
 }

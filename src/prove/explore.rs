@@ -119,7 +119,7 @@ pub struct Explorer<'g> {
     pub partings: Vec<Parting>,
     /// For joined grammars, the first declaration of each side's second schema.
     pub seams: Option<Pair<ElementId>>,
-    pub defaults: Vec<ChangedDefault>,
+    pub defaults: Vec<(NodeId, ChangedDefault)>,
     /// Nodes that were paired by name alone, because a difference above keeps them from meeting.
     pub detached: Vec<NodeId>,
     pub gaps: Vec<Gap>,

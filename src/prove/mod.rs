@@ -17,6 +17,7 @@ mod counts;
 mod defaults;
 mod difference;
 mod drift;
+mod entrances;
 mod explore;
 mod gap;
 mod meaning;
@@ -35,7 +36,7 @@ mod undeclared;
 mod universe;
 mod witness;
 
-pub use classify::{Holding, Reading, Tie};
+pub use classify::{Entrance, Holding, Origin, Reading};
 pub use difference::{
     Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
 };
@@ -96,6 +97,7 @@ pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
     }
     search(&mut explorer, &mut survey);
     survey.found.extend(explorer.differences_in_rules());
+    let defaults = explorer.changed_defaults();
     let omitted = grammars.iter().flat_map(|grammar| &grammar.gaps);
     let unsampled = Pair::new(|side| explorer.values_without_example(side));
     let unsampled = unsampled.iter().flatten();
@@ -106,7 +108,7 @@ pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
     .collect();
     let mut seen = rustc_hash::FxHashSet::default();
     gaps.retain(|gap| seen.insert((gap.question.clone(), gap.site.to_string(), gap.accepted_by)));
-    Proof { differences: survey.found, gaps, defaults: explorer.defaults, steps: explorer.edges }
+    Proof { differences: survey.found, gaps, defaults, steps: explorer.edges }
 }
 
 #[cfg(test)]

@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::classify::{Classifier, Reading, released_case};
+use super::classify::{Classifier, Origin, Reading, released_case};
 use super::difference::{Difference, What};
+use super::entrances::Entrances;
 use super::explore::{DOCUMENT, Explorer, NodeId, Parting, Phase, Piece};
 use super::gap::Question;
 use super::step::{Event, EventKey, Scene};
@@ -37,8 +38,8 @@ pub struct Witnessed {
 pub type ReleasedCases = FxHashMap<Difference, BTreeSet<String>>;
 
 struct Sighting {
-    /// Witnesses that show one difference alone come first, then the small ones.
-    rank: (bool, Size),
+    /// Witnesses without `xsi:type` come first, then those that show one difference, then the small.
+    rank: ([bool; 2], Size),
     index: usize,
     ending: Ending,
     reading: Reading,
@@ -71,7 +72,7 @@ impl Survey {
                 continue;
             };
             let readings = self.read(explorer, &event, &ending, index, prior.as_ref());
-            let rank = (readings.len() > 1, size);
+            let rank = ([size.may_have_xsi_type(), readings.len() > 1], size);
             for reading in readings {
                 let identity = reading.difference.identity();
                 if self.known.contains(&identity) {
@@ -93,7 +94,18 @@ impl Survey {
             }
         }
         self.known.extend(places.into_keys());
-        for best in sightings {
+        let entrances = Entrances::of(explorer);
+        for mut best in sightings {
+            for Sighting { ending, reading, .. } in &mut best {
+                let (node, place) = (explorer.states[ending.state].node, &reading.difference.place);
+                // A type that xsi:type names is its own place, and some faults are the parent's.
+                if place.xsi_type.is_none()
+                    && place.declarations == explorer.nodes[node].declarations
+                    && let Some(entrance) = entrances.above(node, explorer)
+                {
+                    reading.origin = Origin::Entrance(entrance);
+                }
+            }
             match witnessed(explorer, &best, &surroundings[best[0].ending.side]) {
                 Some(found) => self.found.push(Witnessed { is_behind_another, ..found }),
                 None => note_too_large(explorer, &best[0].ending),

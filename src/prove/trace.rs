@@ -1,7 +1,7 @@
 //! Follows one document through both grammars to the step at which they part.
 
 use super::Universe;
-use super::classify::{Classifier, Reading};
+use super::classify::{Classifier, Origin, Reading};
 use super::difference::{Declarations, Difference, Place, What};
 use super::product::{Patterns, Product, is_alive};
 use super::slots::Slot;
@@ -51,7 +51,7 @@ impl<'g> Tracer<'g> {
                 given: Vec::new(),
             },
             sites: Pair::default(),
-            ties: Vec::new(),
+            origin: Origin::Place,
             retyping: None,
         })
     }

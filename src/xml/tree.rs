@@ -119,6 +119,12 @@ impl Element {
         }
     }
 
+    /// Whether it or a descendant has `xsi:type`.
+    pub fn has_xsi_type(&self) -> bool {
+        let mut attributes = self.descendants().into_iter().flat_map(|own| &own.attributes);
+        attributes.any(|(name, _)| name.is_xsi() && &*name.local == "type")
+    }
+
     pub fn has_attribute(&self, name: &Name) -> bool {
         self.attributes.iter().any(|(known, _)| known == name)
     }

@@ -24,7 +24,7 @@ pub struct Shared<'a> {
     /// For each type, the named types that derive from it, with the methods on the way.
     derived: FxHashMap<TypeRef<'a>, Vec<(Name, TypeRef<'a>, Vec<Method>)>>,
     attributes: FxHashMap<TypeRef<'a>, Pat>,
-    undeclared: FxHashMap<Process, Pat>,
+    undeclared: FxHashMap<(Process, Option<(String, usize)>), Pat>,
     /// The xsi:type attribute that names a type.
     namers: FxHashMap<TypeRef<'a>, Pat>,
     /// What a type holds where the element adds no nil, default or fixed value.
@@ -150,7 +150,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn undeclared_content(&mut self, process: Process, site: &Site) -> Lower<Pat> {
-        if let Some(&known) = self.shared.undeclared.get(&process) {
+        // Below a wildcard that skips, an element is that wildcard's, so that each edit has its line.
+        let key =
+            (process, (process == Process::Skip).then(|| (site.file().into(), site.offset())));
+        if let Some(&known) = self.shared.undeclared.get(&key) {
             return Ok(known);
         }
         let content = if process == Process::Skip {
@@ -180,7 +183,7 @@ impl<'a> Lowering<'a> {
             ];
             self.grammar.pool.group(&parts)
         };
-        self.shared.undeclared.insert(process, content);
+        self.shared.undeclared.insert(key, content);
         Ok(content)
     }
 

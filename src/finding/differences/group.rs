@@ -1,16 +1,19 @@
 //! Gathers differences into statements that one sentence can make, and statements into edits.
+//!
+//! Differences are one finding if they have one cause. Between two languages no line is shared,
+//! so there the same slip in several places counts as one cause as well.
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lines;
+use super::causes::{Cause, Causes};
 use crate::datatype::Type;
 use crate::finding::Reach;
 use crate::grammar::ClauseId;
 use crate::prove::{
-    Declarations, Difference, Holder, Kind, Occurs, Place, Reading, Subject, Tie, What,
+    Declarations, Difference, Holder, Kind, Occurs, Origin, Reading, Subject, What,
 };
 use crate::side::Pair;
 use crate::xml::Name;
@@ -31,12 +34,13 @@ impl Member<'_> {
 pub type Statement = Vec<usize>;
 
 /// What one edit did, in one direction.
-#[derive(Default)]
 pub struct Group {
     /// The first one leads.
     pub statements: Vec<Statement>,
-    /// Members that show the same edit once more, through `xsi:type`.
+    /// Members that show the same edit once more: through `xsi:type`, or inside an unchecked element.
     pub echoes: Vec<usize>,
+    /// Whether the edit gave the element another type.
+    pub is_retyping: bool,
 }
 
 /// The indices of `keys`, gathered by key in the order of first appearance.
@@ -96,160 +100,149 @@ fn likeness(what: &What, index: usize) -> Likeness {
     }
 }
 
-pub fn group(members: &[Member]) -> Vec<Group> {
-    let (plain, retyped): (Vec<usize>, Vec<usize>) =
-        (0..members.len()).partition(|&index| members[index].reach != Reach::Xsi);
-    let original = |echo: &Member| {
-        plain.iter().copied().find(|&index| {
-            let own = &members[index];
-            let is_unwritten = own.changed.both(Vec::is_empty) || echo.changed.both(Vec::is_empty);
-            own.difference().accepted_by == echo.difference().accepted_by
-                && (lines::overlap(&own.changed, &echo.changed)
-                    || (is_unwritten && slip(own.difference()) == slip(echo.difference())))
-        })
-    };
-    let originals: FxHashMap<usize, usize> =
-        retyped.iter().filter_map(|&echo| Some((echo, original(&members[echo])?))).collect();
-    let statements =
-        statements(members, (0..members.len()).filter(|index| !originals.contains_key(index)));
-    let mut groups = edits(members, statements);
-    let homes: FxHashMap<usize, usize> = groups
-        .iter()
-        .enumerate()
-        .flat_map(|(home, group)| {
-            group.statements.iter().flatten().map(move |&member| (member, home))
-        })
+pub fn group(members: &[Member], mut tracer: Causes) -> Vec<Group> {
+    let causes = members.iter().map(|member| tracer.of(member.reading)).collect();
+    let mut grouping = Grouping { members, causes, is_one_language: tracer.is_one_language() };
+    grouping.complete_causes();
+    let originals = grouping.originals();
+    let told = (0..members.len()).filter(|&index| originals[index].is_none());
+    let mut groups = grouping.edits(grouping.slips(told));
+    let homes: FxHashMap<usize, usize> = (groups.iter().enumerate())
+        .flat_map(|(home, group)| group.statements.iter().flatten().map(move |&own| (own, home)))
         .collect();
-    for echo in retyped {
-        originals
-            .get(&echo)
+    for echo in (0..members.len()).filter(|&index| originals[index].is_some()) {
+        let mut chain = std::iter::successors(Some(echo), |&index| originals[index]);
+        chain
+            .find_map(|index| homes.get(&index))
             .into_iter()
-            .for_each(|original| groups[homes[original]].echoes.push(echo));
+            .for_each(|&home| groups[home].echoes.push(echo));
     }
     groups
 }
 
-fn places(members: &[Member], indices: &[usize]) -> BTreeSet<(Declarations, Option<Name>)> {
-    let places = indices.iter().map(|&index| members[index].difference().identity().place);
-    places.map(|place| (place.declarations, place.xsi_type)).collect()
+struct Grouping<'a> {
+    members: &'a [Member<'a>],
+    causes: Vec<Cause>,
+    is_one_language: bool,
 }
 
-/// First the same slip in many elements, then many names that slip in the same elements.
-fn statements(members: &[Member], indices: impl Iterator<Item = usize>) -> Vec<Statement> {
-    let slips = gather(
-        indices.map(|index| ((slip(members[index].difference()), members[index].reach), index)),
-    );
-    let keyed = slips.iter().enumerate().map(|(index, slip)| {
-        let Member { reading, reach, .. } = &members[slip[0]];
-        let Difference { accepted_by, what, given, .. } = &reading.difference;
-        ((accepted_by, reach, given, places(members, slip), likeness(what, index)), index)
-    });
-    let merge = |alike: Vec<usize>| {
-        let parts: Vec<Statement> = alike.into_iter().map(|index| slips[index].clone()).collect();
-        // Two attributes are too few to tell a group of them from two separate slips.
-        let is_of_attributes =
-            matches!(members[parts[0][0]].difference().what, What::Attribute { .. });
-        if is_of_attributes && parts.len() <= 2 { parts } else { vec![parts.concat()] }
-    };
-    gather(keyed).into_iter().flat_map(merge).collect()
-}
+impl Grouping<'_> {
+    fn difference(&self, index: usize) -> &Difference {
+        self.members[index].difference()
+    }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Bond<'a> {
-    Tie(&'a Tie),
-    Change(&'a Pair<Vec<ClauseId>>),
-    /// It lies in an element that one side has only a wildcard for.
-    Unnamed,
-    /// A required name has given way to another.
-    Renaming(&'a Place, bool),
-}
+    /// What two members share if one edit made both. A check that spans the document is told apart.
+    fn edit(&self, index: usize) -> Option<impl Hash + Eq + use<>> {
+        let (difference, cause) = (self.difference(index), &self.causes[index]);
+        (*cause != Cause::Untraced)
+            .then(|| (difference.accepted_by, difference.kind() == Kind::Constraint, cause.clone()))
+    }
 
-fn bonds<'a>(member: &'a Member, renamings: &FxHashSet<Bond>) -> impl Iterator<Item = Bond<'a>> {
-    let change = (!member.changed.both(Vec::is_empty)).then_some(Bond::Change(&member.changed));
-    let Difference { place, what, .. } = member.difference();
-    let is_unnamed = *what == What::Unchecked
-        || (place.holder == Holder::Unnamed
-            && place.xsi_type.is_none()
-            && what.kind() != Kind::Xsi);
-    let renaming = half_of_renaming(member.difference())
-        .map(|(bond, _)| bond)
-        .filter(|bond| renamings.contains(bond));
-    member
-        .reading
-        .ties
-        .iter()
-        .map(Bond::Tie)
-        .chain(change)
-        .chain(renaming)
-        .chain(is_unnamed.then_some(Bond::Unnamed))
-}
-
-/// With whether it is the half that the accepting side has.
-fn half_of_renaming(difference: &Difference) -> Option<(Bond<'_>, bool)> {
-    let (is_child, is_had) = match &difference.what {
-        What::Child { occurs, .. } if occurs.min > 0 => (true, true),
-        What::MissingChild { occurs, .. } if occurs[difference.accepted_by] == Occurs::NEVER => {
-            (true, false)
+    fn complete_causes(&mut self) {
+        let all = 0..self.members.len();
+        // The types that xsi:type can name are one list, but for those that follow from another line.
+        let (of_xsi, others): (Vec<usize>, Vec<usize>) =
+            all.partition(|&index| self.difference(index).kind() == Kind::Xsi);
+        let edits: FxHashSet<_> = others.iter().filter_map(|&index| self.edit(index)).collect();
+        for index in of_xsi {
+            if !self.edit(index).is_some_and(|edit| edits.contains(&edit)) {
+                self.causes[index] = Cause::Untraced;
+            }
         }
-        What::Attribute { is_required: true, .. } => (false, true),
-        What::MissingAttribute { is_declared: false, .. } => (false, false),
-        _ => return None,
-    };
-    Some((Bond::Renaming(&difference.place, is_child), is_had))
-}
-
-fn edits(members: &[Member], statements: Vec<Statement>) -> Vec<Group> {
-    let mut halves: FxHashMap<_, [usize; 2]> = FxHashMap::default();
-    for difference in members.iter().map(Member::difference) {
-        if let Some((bond, is_had)) = half_of_renaming(difference) {
-            halves.entry((difference.accepted_by, bond)).or_default()[usize::from(is_had)] += 1;
+        // A slip also shows where its clause is not written, as under a wildcard.
+        for alike in gather(others.into_iter().map(|index| (slip(self.difference(index)), index))) {
+            let traced = alike
+                .iter()
+                .map(|&index| &self.causes[index])
+                .filter(|own| **own != Cause::Untraced);
+            if let [only] = Vec::from_iter(BTreeSet::from_iter(traced))[..] {
+                let only = only.clone();
+                alike.into_iter().for_each(|index| self.causes[index] = only.clone());
+            }
         }
     }
-    let mut renamings: Pair<FxHashSet<Bond>> = Pair::default();
-    for ((side, bond), _) in halves.into_iter().filter(|(_, counts)| *counts == [1, 1]) {
-        renamings[side].insert(bond);
+
+    /// For each member that only shows another over again, that other.
+    fn originals(&self) -> Vec<Option<usize>> {
+        let plain = || {
+            (0..self.members.len()).rev().filter(|&index| self.members[index].reach != Reach::Xsi)
+        };
+        let by_edit: FxHashMap<_, usize> =
+            plain().filter_map(|index| Some((self.edit(index)?, index))).collect();
+        let by_slip: FxHashMap<_, usize> =
+            plain().map(|index| (slip(self.difference(index)), index)).collect();
+        let entrance = |index: usize| match &self.members[index].reading.origin {
+            Origin::Entrance(entrance) => Some((self.edit(index)?, &entrance.holder)),
+            _ => None,
+        };
+        let is_let_in = |index: usize| {
+            let Difference { what, place, .. } = self.difference(index);
+            let is_outermost =
+                |(_, holder): (_, &Holder)| [&place.holder, &Holder::Unnamed].contains(&holder);
+            *what == What::Unchecked && entrance(index).is_some_and(is_outermost)
+        };
+        let let_in: FxHashMap<_, usize> = plain()
+            .filter(|&index| is_let_in(index))
+            .filter_map(|index| Some((entrance(index)?, index)))
+            .collect();
+        let original = |index: usize| match (self.members[index].reach, self.edit(index)) {
+            (Reach::Xsi, edit) => {
+                let is_told_by_slip = edit.is_none() || !self.is_one_language;
+                let by_slip =
+                    || by_slip.get(&slip(self.difference(index))).filter(|_| is_told_by_slip);
+                edit.and_then(|edit| by_edit.get(&edit)).or_else(by_slip).copied()
+            }
+            _ if is_let_in(index) => None,
+            _ => let_in.get(&entrance(index)?).copied(),
+        };
+        (0..self.members.len()).map(original).collect()
     }
-    let mut leaders: Vec<usize> = (0..statements.len()).collect();
-    let leader = |leaders: &[usize], index| {
-        std::iter::successors(Some(index), |&at| Some(leaders[at]).filter(|&up| up != at))
-            .last()
-            .unwrap_or(index)
-    };
-    let spreads: Vec<_> = statements.iter().map(|statement| places(members, statement)).collect();
-    let mut each: Vec<(usize, &Member)> = statements
-        .iter()
-        .enumerate()
-        .flat_map(|(index, own)| own.iter().map(move |&member| (index, &members[member])))
-        .collect();
-    each.sort_by_key(|(_, member)| member.difference().what == What::Unchecked);
-    let (mut firsts, mut anywhere) = (FxHashMap::default(), FxHashMap::default());
-    for (index, member) in each {
-        let side = member.difference().accepted_by;
-        for bond in bonds(member, &renamings[side]) {
-            let nearby = *anywhere.entry((side, member.reach, bond)).or_insert(index);
-            // A slip that also shows in other elements comes from a definition that those share.
-            let spread =
-                (!matches!(bond, Bond::Change(_) | Bond::Unnamed)).then_some(&spreads[index]);
-            let first = match member.difference().what {
-                What::Unchecked => nearby,
-                _ => *firsts.entry((side, member.reach, bond, spread)).or_insert(index),
-            };
-            let [a, b] = [first, index].map(|own| leader(&leaders, own));
-            leaders[a.max(b)] = a.min(b);
-        }
+
+    /// The members that say the same, in however many elements.
+    fn slips(&self, indices: impl Iterator<Item = usize>) -> Vec<Statement> {
+        gather(indices.map(|index| {
+            let cause = self.is_one_language.then_some(&self.causes[index]);
+            ((slip(self.difference(index)), self.members[index].reach, cause), index)
+        }))
     }
-    let group = |indices: Vec<usize>| {
-        let mut own: Vec<Statement> =
-            indices.into_iter().map(|index| statements[index].clone()).collect();
-        own.sort_by_cached_key(|statement| {
-            let first = members[statement[0]].difference();
+
+    fn edits(&self, slips: Vec<Statement>) -> Vec<Group> {
+        let edit = |(number, slip): (usize, &Statement)| {
+            let first = self.difference(slip[0]);
+            let mut causes = BTreeSet::from_iter(slip.iter().map(|&index| &self.causes[index]));
+            causes.remove(&Cause::Untraced);
+            let alone = causes.is_empty().then_some(number);
+            let reach = self.members[slip[0]].reach;
+            ((first.accepted_by, reach, first.kind() == Kind::Constraint, causes, alone), number)
+        };
+        let group = |numbers: Vec<usize>| {
+            let statements =
+                self.statements(&Vec::from_iter(numbers.into_iter().map(|own| &slips[own])));
+            let is_retyping = matches!(self.causes[statements[0][0]], Cause::Retyping(_));
+            Group { statements, echoes: Vec::new(), is_retyping }
+        };
+        gather(slips.iter().enumerate().map(edit)).into_iter().map(group).collect()
+    }
+
+    /// Joins the names that slip alike in the same elements, and puts the leading statement first.
+    fn statements(&self, slips: &[&Statement]) -> Vec<Statement> {
+        let keyed = slips.iter().enumerate().map(|(number, slip)| {
+            let Difference { what, given, .. } = self.difference(slip[0]);
+            ((given, self.places(slip), likeness(what, number)), number)
+        });
+        let joined =
+            |alike: Vec<usize>| alike.into_iter().flat_map(|own| slips[own]).copied().collect();
+        let mut statements: Vec<Statement> = gather(keyed).into_iter().map(joined).collect();
+        statements.sort_by_cached_key(|statement| {
+            let first = self.difference(statement[0]);
             let is_named = first.what.children().iter().all(|child| child.name().is_some());
             (first.kind(), is_named, std::cmp::Reverse(statement.len()), first.case())
         });
-        Group { statements: own, echoes: Vec::new() }
-    };
-    gather((0..statements.len()).map(|index| (leader(&leaders, index), index)))
-        .into_iter()
-        .map(group)
-        .collect()
+        statements
+    }
+
+    fn places(&self, indices: &[usize]) -> BTreeSet<(Declarations, Option<Name>)> {
+        let places = indices.iter().map(|&index| self.difference(index).identity().place);
+        places.map(|place| (place.declarations, place.xsi_type)).collect()
+    }
 }

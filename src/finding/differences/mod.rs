@@ -1,9 +1,12 @@
 //! Turns the differences between two schemas into findings: one for each edit and direction.
 
+mod causes;
+mod changes;
 mod facts;
 mod group;
 mod ids;
 mod lines;
+mod outline;
 mod phrases;
 mod rules;
 mod scope;
@@ -15,10 +18,11 @@ pub use scope::Atlas;
 
 use super::{Citation, Finding, Kind as FindingKind, Reach};
 use crate::grammar::{Grammar, Notation};
-use crate::prove::{Difference, Kind, Reading, What, Witnessed};
+use crate::prove::{Difference, Kind, Origin, Reading, What, Witnessed};
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::words::{self, capitalised};
+use crate::xml::Element;
 use crate::xsd::SUPPLIED_XML_SCHEMA;
 use group::{Group, Member};
 use wording::Wording;
@@ -53,7 +57,7 @@ pub fn findings<R: Ord>(
             Member { reading: &own.reading, reach, changed }
         })
         .collect();
-    let mut groups = group::group(&members);
+    let mut groups = group::group(&members, causes::Causes::new(grammars));
     groups
         .iter_mut()
         .flat_map(|group| &mut group.statements)
@@ -76,7 +80,10 @@ pub fn findings<R: Ord>(
         let hidden =
             own.filter(|own| own.is_behind_another).map(|own| own.reading.difference.clone());
         Draft {
-            finding: Finding { hidden: hidden.collect(), ..writer.finding(group, id) },
+            finding: Finding {
+                hidden: hidden.collect(),
+                ..writer.finding(group, id, &differences[group.statements[0][0]].witness)
+            },
             shown: group.statements[0][0],
         }
     };
@@ -85,7 +92,7 @@ pub fn findings<R: Ord>(
 
 /// One difference in a sentence with no capital and no full stop.
 pub fn restate(difference: &Difference, grammars: Pair<&Grammar>, labels: Pair<String>) -> String {
-    Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference]).sentence
+    Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference], None).sentence
 }
 
 /// Whether `retyped` is `plain` over again, in an element that `xsi:type` has given its type.
@@ -99,12 +106,8 @@ pub fn is_echo(retyped: &Difference, plain: &Difference, grammars: Pair<&Grammar
 
 fn reach(witnessed: &Witnessed, atlas: &Atlas, grammars: Pair<&Grammar>) -> Reach {
     let Difference { accepted_by: side, what, .. } = &witnessed.reading.difference;
-    let is_retyped = || {
-        let elements = witnessed.witness.descendants().into_iter();
-        elements
-            .flat_map(|element| &element.attributes)
-            .any(|(name, _)| name.is_xsi() && &*name.local == "type")
-    };
+    let is_retyped =
+        || witnessed.witness.has_xsi_type() && witnessed.spares.iter().all(Element::has_xsi_type);
     let shares_a_root = || {
         grammars
             .reference
@@ -141,10 +144,14 @@ impl<'a> Writer<'a> {
     fn retyping(&self, group: &Group) -> Option<&'a Pair<crate::prove::Holding>> {
         let kinds: BTreeSet<Kind> =
             group.statements.iter().map(|own| self.members[own[0]].difference().kind()).collect();
-        self.members[group.statements[0][0]].reading.retyping.as_ref().filter(|_| kinds.len() > 1)
+        self.members[group.statements[0][0]]
+            .reading
+            .retyping
+            .as_ref()
+            .filter(|_| group.is_retyping && kinds.len() > 1)
     }
 
-    fn finding(&self, group: &Group, id: String) -> Finding {
+    fn finding(&self, group: &Group, id: String, witness: &Element) -> Finding {
         let shown = &self.members[group.statements[0][0]];
         let kind = shown.difference().kind();
         // "In another way" adds nothing beside a statement that says how.
@@ -154,11 +161,19 @@ impl<'a> Writer<'a> {
         let statements: Vec<_> =
             group.statements.iter().filter(is_telling).map(|own| self.differences(own)).collect();
         let mut sentences = Vec::new();
-        sentences.extend(
-            self.retyping(group)
-                .map(|holdings| (self.wording.retyping(&statements[0], holdings), Vec::new())),
-        );
-        let worded = statements.iter().take(MOST_STATEMENTS).map(|own| self.wording.word(own));
+        sentences.extend(self.retyping(group).map(|holdings| {
+            (self.wording.retyping(&statements[0], holdings, witness), Vec::new())
+        }));
+        if let Origin::Entrance(entrance) = &shown.reading.origin {
+            sentences.extend(
+                self.wording.entrance(shown.difference(), entrance).map(|own| (own, Vec::new())),
+            );
+        }
+        let worded = statements
+            .iter()
+            .take(MOST_STATEMENTS)
+            .enumerate()
+            .map(|(at, own)| self.wording.word(own, (at == 0).then_some(witness)));
         sentences.extend(worded.map(|own| (own.sentence, own.notes)));
         let (first, mut notes) = sentences.remove(0);
         let lead = if shown.reach == Reach::Xsi && kind != Kind::Xsi {

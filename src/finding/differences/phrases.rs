@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::scope::{Atlas, Way};
+use super::scope::{self, Atlas, Way};
 use crate::grammar::{Alphabet, NameClass, Wildcard};
 use crate::prove::{Decision, Declarations, Holder, Holding, Place, Subject};
 use crate::side::Side;
 use crate::words::{self, quoted};
-use crate::xml::XSD_NS;
+use crate::xml::{Element, XSD_NS};
 
 /// More names than this go into a note, and the title counts them.
 pub const IN_A_TITLE: usize = 3;
@@ -109,7 +109,7 @@ impl Several {
     }
 
     /// The first place is the witness's. A wildcard counts only where there is nothing else.
-    pub fn places(places: &[&Place], atlas: &Atlas) -> Self {
+    pub fn places(places: &[&Place], atlas: Option<&Atlas>, witness: Option<&Element>) -> Self {
         let mut by_name: BTreeMap<&Holder, Declarations> = BTreeMap::new();
         for place in places {
             let own = by_name.entry(&place.holder).or_default();
@@ -119,7 +119,12 @@ impl Several {
             .iter()
             .filter_map(|(&holder, declarations)| match holder {
                 Holder::Element(name) => {
-                    Some((holder, format!("<{name}>{}", under(&atlas.within(name, declarations)))))
+                    let mut ways =
+                        atlas.map(|own| own.within(name, declarations)).unwrap_or_default();
+                    if let Some(witness) = witness.filter(|_| *holder == places[0].holder) {
+                        ways = scope::borne_out(ways, name, witness);
+                    }
+                    Some((holder, format!("<{name}>{}", under(&ways))))
                 }
                 _ => None,
             })
@@ -156,14 +161,14 @@ impl std::fmt::Display for Several {
 }
 
 fn under(ways: &BTreeSet<Way>) -> String {
-    let way = |way: &Way| match way.as_slice() {
-        [] => "no parent".into(),
-        names => names.iter().map(|name| format!("<{name}>")).collect::<Vec<_>>().join(" in "),
-    };
-    match Vec::from_iter(ways).as_slice() {
-        [] => String::new(),
-        [root] if root.is_empty() => " at the top level".into(),
-        _ => format!(" under {}", words::list(ways.iter().map(way), "or", IN_A_TITLE)),
+    let way =
+        |way: &Way| way.iter().map(|name| format!("<{name}>")).collect::<Vec<_>>().join(" in ");
+    let parents = words::list(ways.iter().filter(|own| !own.is_empty()).map(way), "or", IN_A_TITLE);
+    match (ways.contains(&Way::new()), parents.is_empty()) {
+        (false, true) => String::new(),
+        (true, true) => " at the top level".into(),
+        (false, false) => format!(" under {parents}"),
+        (true, false) => format!(" at the top level or under {parents}"),
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::grammar::{ElementId, Grammar, Pat, Shape};
 use crate::prove::Declarations;
 use crate::side::{Pair, Side};
-use crate::xml::Name;
+use crate::xml::{Element, Name};
 
 const MOST_ANCESTORS: usize = 3;
 const MOST_WAYS: usize = 400;
@@ -45,6 +45,18 @@ impl<'g> Atlas<'g> {
                     stack.extend(seen.insert(child).then_some(child));
                 }
             }
+            // What only xsi:type leads to has parents all the same.
+            for id in grammar
+                .element_ids()
+                .filter(|id| !seen.contains(id) && grammar[*id].names.single().is_some())
+            {
+                for child in named_children(grammar, grammar[id].content)
+                    .into_iter()
+                    .filter(|own| !seen.contains(own))
+                {
+                    atlas.parents[side].entry(child).or_default().push(id);
+                }
+            }
         }
         atlas
     }
@@ -71,8 +83,10 @@ impl<'g> Atlas<'g> {
                 let own = self.ways(side, &declarations[side], depth);
                 own.is_disjoint(&self.ways(side, &others, depth)).then_some(own)
             });
-            Some(apart.unwrap_or_else(|| self.ways(side, &declarations[side], 1)))
-                .filter(|ways| !ways.is_empty())
+            let mut ways = apart.unwrap_or_else(|| self.ways(side, &declarations[side], 1));
+            let is_placed = |id| self.by_name[side][name].contains(id);
+            ways.retain(|way| !way.is_empty() || declarations[side].iter().any(is_placed));
+            Some(ways).filter(|ways| !ways.is_empty())
         };
         let options = Side::BOTH.into_iter().filter_map(telling);
         options
@@ -99,6 +113,30 @@ impl<'g> Atlas<'g> {
         }
         ends.into_iter().map(|(way, _)| way).collect()
     }
+}
+
+/// `ways` if `witness` has `name` at the end of one; else with the top level, or none at all.
+pub fn borne_out(mut ways: BTreeSet<Way>, name: &Name, witness: &Element) -> BTreeSet<Way> {
+    let is_at_end = |from: &Element, way: &Way| {
+        let mut names = way.iter().rev().chain([name]);
+        let first = names.next().filter(|first| **first == from.name).map(|_| from);
+        let ends = names.fold(Vec::from_iter(first), |above, name| {
+            above.into_iter().flat_map(Element::elements).filter(|own| own.name == *name).collect()
+        });
+        !ends.is_empty()
+    };
+    let has = |way: &Way| match way.is_empty() {
+        true => witness.name == *name,
+        false => witness.descendants().into_iter().any(|from| is_at_end(from, way)),
+    };
+    if !ways.is_empty() && !ways.iter().any(has) {
+        if witness.name == *name {
+            ways.insert(Way::new());
+        } else {
+            ways.clear();
+        }
+    }
+    ways
 }
 
 fn named_children(grammar: &Grammar, content: Pat) -> Vec<ElementId> {

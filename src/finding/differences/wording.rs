@@ -2,9 +2,10 @@
 
 use super::phrases::{self, Named, Several, combination, one_of, times};
 use super::scope::Atlas;
-use crate::prove::{Decision, Difference, Holding, Place, Subject, What};
-use crate::side::Pair;
+use crate::prove::{Decision, Difference, Entrance, Holder, Holding, Kind, Place, Subject, What};
+use crate::side::{Pair, Side};
 use crate::words;
+use crate::xml::Element;
 
 /// More values than this go into a note, and the title counts them.
 const VALUES_IN_A_TITLE: usize = 6;
@@ -22,12 +23,23 @@ pub struct Wording<'a> {
 }
 
 impl Wording<'_> {
-    fn places<'d>(&self, differences: impl Iterator<Item = &'d Difference>) -> Several {
-        Several::places(&differences.map(|own| &own.place).collect::<Vec<&Place>>(), self.atlas)
+    fn places<'d>(
+        &self,
+        differences: impl Iterator<Item = &'d Difference>,
+        witness: Option<&Element>,
+    ) -> Several {
+        let differences: Vec<&Difference> = differences.collect();
+        // A wildcard takes an element to where its declaration is not written.
+        let atlas = Some(self.atlas).filter(|_| differences[0].what != What::Unchecked);
+        Several::places(
+            &differences.iter().map(|own| &own.place).collect::<Vec<&Place>>(),
+            atlas,
+            witness,
+        )
     }
 
     /// The first of `statement` is the one that the witness shows.
-    pub fn word(&self, statement: &[&Difference]) -> Worded {
+    pub fn word(&self, statement: &[&Difference], witness: Option<&Element>) -> Worded {
         let shown = statement[0];
         let (side, all) = (shown.accepted_by, || statement.iter().copied());
         let (this, other) = (&self.labels[side], &self.labels[side.other()]);
@@ -35,7 +47,7 @@ impl Wording<'_> {
             Several::subjects(all().flat_map(|own| own.what.children()), Named::Elements);
         let attributes =
             Several::subjects(all().flat_map(|own| own.what.attributes()), Named::Attributes);
-        let holders = self.places(all());
+        let holders = self.places(all(), witness);
         let place = match shown.given.as_slice() {
             [] => holders.to_string(),
             given => format!("{holders} with {}", combination(given)),
@@ -203,7 +215,7 @@ impl Wording<'_> {
                 let values =
                     Some(surplus.in_words(VALUES_IN_A_TITLE)).filter(|values| !values.is_empty());
                 let (holders, expected) =
-                    (self.holders_of_values(statement, &attributes), &types[side.other()]);
+                    (self.holders_of_values(statement, &attributes, witness), &types[side.other()]);
                 let given = if shown.given.is_empty() {
                     String::new()
                 } else {
@@ -227,9 +239,7 @@ impl Wording<'_> {
             What::WhiteSpace => format!(
                 "{this} allows white space inside {place}; {other} allows no characters there at all"
             ),
-            What::Unchecked => format!(
-                "{this} lets {place} through a wildcard unchecked, where {other} holds it to its declaration"
-            ),
+            What::Unchecked => self.unchecked(side, &place, holders.all.len()),
             What::Xsi { .. } => return self.xsi(statement),
             What::Rule(rule) => super::rules::sentence(rule, side, &place, &self.labels),
             What::Constraint => format!(
@@ -245,12 +255,23 @@ impl Wording<'_> {
     }
 
     /// Such as "`a` on <b>", "<c>", or both.
-    fn holders_of_values(&self, statement: &[&Difference], attributes: &Several) -> String {
+    fn holders_of_values(
+        &self,
+        statement: &[&Difference],
+        attributes: &Several,
+        witness: Option<&Element>,
+    ) -> String {
+        let is_of_text = statement[0].what.attributes().is_empty();
         let (texts, others): (Vec<&Difference>, Vec<&Difference>) =
             statement.iter().partition(|own| own.what.attributes().is_empty());
-        let on = (!others.is_empty())
-            .then(|| format!("{attributes} on {}", self.places(others.into_iter())));
-        let inside = (!texts.is_empty()).then(|| self.places(texts.into_iter()).to_string());
+        let on = (!others.is_empty()).then(|| {
+            format!(
+                "{attributes} on {}",
+                self.places(others.into_iter(), witness.filter(|_| !is_of_text))
+            )
+        });
+        let inside = (!texts.is_empty())
+            .then(|| self.places(texts.into_iter(), witness.filter(|_| is_of_text)).to_string());
         on.into_iter().chain(inside).collect::<Vec<_>>().join(", and for ")
     }
 
@@ -278,7 +299,39 @@ impl Wording<'_> {
         Worded { sentence, notes: types.in_full("The types are").into_iter().collect() }
     }
 
-    pub fn retyping(&self, statement: &[&Difference], holdings: &Pair<Holding>) -> String {
+    fn unchecked(&self, side: Side, elements: &str, count: usize) -> String {
+        let (this, other) = (&self.labels[side], &self.labels[side.other()]);
+        let each = if count > 1 { "each" } else { "it" };
+        format!(
+            "{this} lets {elements} through a wildcard unchecked, where {other} holds {each} to its declaration"
+        )
+    }
+
+    /// What lies behind a difference inside an element that only one side declares.
+    pub fn entrance(&self, difference: &Difference, entrance: &Entrance) -> Option<String> {
+        let Difference { accepted_by: side, place, .. } = difference;
+        let (Holder::Element(name), Some(declaring)) = (&entrance.holder, entrance.declared_by)
+        else {
+            return None;
+        };
+        let is_inside = place.declarations != entrance.declarations
+            && !matches!(difference.kind(), Kind::Unchecked | Kind::Constraint);
+        is_inside.then(|| match declaring == *side {
+            true => format!(
+                "{} declares <{name}>, and so accepts content in it that {} rejects under a wildcard",
+                self.labels[*side],
+                self.labels[side.other()]
+            ),
+            false => self.unchecked(*side, &format!("<{name}>"), 1),
+        })
+    }
+
+    pub fn retyping(
+        &self,
+        statement: &[&Difference],
+        holdings: &Pair<Holding>,
+        witness: &Element,
+    ) -> String {
         let side = statement[0].accepted_by;
         let mut held = Pair::new(|side| phrases::holding(&holdings[side]));
         if held.reference == held.candidate {
@@ -287,7 +340,7 @@ impl Wording<'_> {
         format!(
             "{} gives {} another type, which holds {} where that of {} holds {}",
             self.labels[side],
-            self.places(statement.iter().copied()),
+            self.places(statement.iter().copied(), Some(witness)),
             held[side],
             self.labels[side.other()],
             held[side.other()]

@@ -1,11 +1,11 @@
 //! Differences in attributes and values.
 
-use super::inquiry::{Choice, Inquiry, Presence, Reading, Tie};
+use super::inquiry::{Choice, Inquiry, Presence, Reading};
 use super::model::Leaves;
 use super::whole::Leaf;
 use crate::datatype::Type;
 use crate::grammar::{Pat, Symbol};
-use crate::prove::difference::{Decision, Occurs, Subject, What};
+use crate::prove::difference::{Occurs, Subject, What};
 use crate::side::{Pair, Side};
 use crate::xml::{self, Literal, Name};
 
@@ -40,12 +40,7 @@ impl Inquiry<'_, '_> {
             } else {
                 Type::text()
             };
-            let tie = (attribute.name().is_none())
-                .then(|| Tie::AttributeWildcard(self.place.declarations.clone()));
-            let mut reading =
-                self.citing(What::Attribute { attribute, values, is_required }, &leaves);
-            reading.ties.extend(tie);
-            return reading;
+            return self.citing(What::Attribute { attribute, values, is_required }, &leaves);
         }
         if types[self.loser].accepts_literal(value) {
             return self.combination(Choice {
@@ -59,9 +54,9 @@ impl Inquiry<'_, '_> {
     /// The attribute, and the required ones that the survivor has only together with it.
     pub(super) fn absent(&mut self, name: &Name) -> Vec<Reading> {
         let first = self.missing(name);
-        let What::MissingAttribute { attribute, .. } = first.difference.what.clone() else {
+        if !matches!(first.difference.what, What::MissingAttribute { .. }) {
             return vec![first];
-        };
+        }
         let (own, mut readings) = (self.attribute_leaves([name].into_iter()), vec![first]);
         let others =
             self.whole.attributes.leaves[self.loser].iter().filter_map(|leaf| leaf.names.single());
@@ -82,10 +77,6 @@ impl Inquiry<'_, '_> {
             {
                 readings.push(self.missing(other));
             }
-        }
-        if readings.len() > 1 {
-            let decisions = [Decision::Absent(attribute)];
-            readings.iter_mut().for_each(|reading| self.hang_on(reading, &decisions));
         }
         readings
     }
@@ -123,9 +114,7 @@ impl Inquiry<'_, '_> {
         });
         let decisions = self.decisions(&choices);
         let leaves = self.attribute_leaves(choices.iter().map(|choice| &choice.name));
-        let mut reading = self.citing(What::Combination(decisions.clone()), &leaves);
-        self.hang_on(&mut reading, &decisions);
-        reading
+        self.citing(What::Combination(decisions), &leaves)
     }
 
     fn text_type(&mut self, side: Side, pattern: Pat) -> Type {
@@ -139,10 +128,6 @@ impl Inquiry<'_, '_> {
             let is_data = |part: &Pat| pool.symbol(*part).and_then(Symbol::data).is_some();
             pool.parts_within(patterns[side]).into_iter().filter(is_data).collect()
         })
-    }
-
-    pub(super) fn text_tie(&self) -> Tie {
-        Tie::Text(self.place.declarations.clone(), self.place.xsi_type.clone())
     }
 
     pub(super) fn value(&mut self, text: &Literal) -> Vec<Reading> {
@@ -164,9 +149,7 @@ impl Inquiry<'_, '_> {
         };
         // Elements share the leaves of a built-in type that xsi:type names, and so those cite a stranger.
         let leaves = if self.place.xsi_type.is_some() { Pair::default() } else { leaves };
-        let mut reading = self.given(self.citing(what, &leaves), &given);
-        reading.ties.push(self.text_tie());
-        vec![reading]
+        vec![self.given(self.citing(what, &leaves), &given)]
     }
 
     pub(super) fn text(&mut self) -> Reading {
@@ -176,8 +159,6 @@ impl Inquiry<'_, '_> {
         let choices = self.choices();
         let under_all = self.under(self.loser, &choices);
         let given = if fails(self, under_all) { self.blame(choices, fails) } else { Vec::new() };
-        let mut reading = self.given(self.reading(What::Text), &given);
-        reading.ties.push(self.text_tie());
-        reading
+        self.given(self.reading(What::Text), &given)
     }
 }

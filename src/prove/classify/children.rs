@@ -1,9 +1,8 @@
 //! Differences in the children of an element. The witness's children are held against the loser's
 //! whole model: first by count, then by company, then by order.
 
-use super::inquiry::{Choice, Inquiry, Reading, Tie};
+use super::inquiry::{Choice, Inquiry, Reading};
 use super::model::Leaves;
-use super::whole::Holding;
 use crate::grammar::{ElementId, Pat};
 use crate::prove::difference::{Holder, Occurs, Subject, What};
 use crate::side::{Pair, Side};
@@ -16,6 +15,8 @@ const MOST_PAIRED: usize = 24;
 struct Letter {
     subject: Subject,
     leaves: Pair<Leaves>,
+    /// Those of the leaves that no child of another name can fill.
+    own_leaves: Pair<Leaves>,
     /// Where it stands among the witness's children.
     positions: Vec<usize>,
 }
@@ -75,26 +76,7 @@ impl Inquiry<'_, '_> {
                 children.leaves[self.loser].iter().filter(|leaf| leaf.wildcard.is_some());
             leaves[self.loser] = wildcards.map(|leaf| leaf.pattern).collect();
         }
-        let mut reading = self.about_children(What::Child { child, occurs }, &leaves, &given);
-        if !matches!(self.whole.holdings[self.loser], Holding::Children) {
-            reading.ties.push(self.text_tie());
-        }
-        reading
-    }
-
-    fn about_children(&mut self, what: What, leaves: &Pair<Leaves>, given: &[Choice]) -> Reading {
-        let (declarations, xsi_type) = (&self.place.declarations, &self.place.xsi_type);
-        let mut ties = Vec::new();
-        for child in what.children() {
-            let knot = self.whole.knot(self.product, child).filter(|_| given.is_empty());
-            ties.extend(
-                knot.map(|(index, _)| Tie::Knot(declarations.clone(), xsi_type.clone(), index)),
-            );
-            ties.extend(child.name().is_none().then(|| Tie::Wildcard(declarations.clone())));
-        }
-        let mut reading = self.given(self.citing(what, leaves), given);
-        reading.ties.extend(ties);
-        reading
+        self.given(self.citing(What::Child { child, occurs }, &leaves), &given)
     }
 
     /// What is left of the loser's `pattern` after children of these names, whatever they hold.
@@ -165,7 +147,7 @@ impl Inquiry<'_, '_> {
             let leaves = Pair::new(|side| {
                 concerned.clone().flat_map(|letter| letter.leaves[side].iter().copied()).collect()
             });
-            self.about_children(what, &self.with_repeats(leaves), &given)
+            self.given(self.citing(what, &self.with_repeats(leaves)), &given)
         };
         found.into_iter().map(reading).collect()
     }
@@ -173,13 +155,15 @@ impl Inquiry<'_, '_> {
     /// Every name that the witness has or the loser declares. The focus is the last of `read` children.
     fn letters(&self, word: &[Name], focus: Option<&(Subject, &Name)>, read: usize) -> Vec<Letter> {
         let children = &self.whole.children;
-        let declared = children.leaves[self.loser].iter().filter_map(|leaf| {
-            let name = leaf.names.example()?;
-            Some((
-                leaf.wildcard.clone().map_or(Subject::Name(name.clone()), Subject::Wildcard),
-                name,
-                None,
-            ))
+        let declared = children.leaves[self.loser].iter().flat_map(|leaf| {
+            let names: Vec<Name> = match leaf.wildcard {
+                Some(_) => leaf.names.example().into_iter().collect(),
+                None => leaf.names.listed().into_iter().cloned().collect(),
+            };
+            names.into_iter().map(|name| {
+                let named = Subject::Name(name.clone());
+                (leaf.wildcard.clone().map_or(named, Subject::Wildcard), name, None)
+            })
         });
         let present = word.iter().enumerate().map(|(position, name)| match focus {
             Some((subject, _)) if position + 1 == read => {
@@ -196,7 +180,11 @@ impl Inquiry<'_, '_> {
                     .iter()
                     .position(|known| subject.name().is_none() && known.leaves == leaves);
                 twin.filter(|_| position.is_none()).unwrap_or_else(|| {
-                    letters.push(Letter { subject, leaves, positions: Vec::new() });
+                    let own_leaves = match subject.name() {
+                        Some(name) => Pair::new(|side| children.leaves_only_for(side, name)),
+                        None => leaves.clone(),
+                    };
+                    letters.push(Letter { subject, leaves, own_leaves, positions: Vec::new() });
                     letters.len() - 1
                 })
             });
@@ -206,7 +194,14 @@ impl Inquiry<'_, '_> {
     }
 
     fn occurs(&mut self, letter: &Letter, models: Pair<Pat>) -> Pair<Occurs> {
-        Pair::new(|side| self.product.model(side, models[side]).occurs(&letter.leaves[side]))
+        Pair::new(|side| {
+            let model = self.product.model(side, models[side]);
+            let occurs = model.occurs(&letter.leaves[side]);
+            match letter.own_leaves[side].len() == letter.leaves[side].len() {
+                true => occurs,
+                false => Occurs { min: model.occurs(&letter.own_leaves[side]).min, ..occurs },
+            }
+        })
     }
 
     fn by_count(
@@ -219,7 +214,10 @@ impl Inquiry<'_, '_> {
         let (survivor, loser) = (self.survivor, self.loser);
         if let Some(letter) = focus.map(|index| &letters[index]) {
             let occurs = self.occurs(letter, models);
-            let alike = letters.iter().filter(|other| other.leaves[loser] == letter.leaves[loser]);
+            let alike = letters.iter().filter(|other| match letter.subject.name() {
+                Some(_) => other.subject == letter.subject,
+                None => other.leaves[loser] == letter.leaves[loser],
+            });
             let count = alike
                 .flat_map(|other| &other.positions)
                 .filter(|&&position| position < read)
@@ -235,7 +233,9 @@ impl Inquiry<'_, '_> {
             let is_due = focus.is_none_or(|focus| {
                 !model.allows_order(&letters[focus].leaves[loser], &letter.leaves[loser])
             });
-            if is_due && (letter.positions.len() as u64) < model.occurs(&letter.leaves[loser]).min {
+            if is_due
+                && (letter.positions.len() as u64) < model.occurs(&letter.own_leaves[loser]).min
+            {
                 let occurs = self.occurs(letter, models);
                 let is_laxer = occurs[survivor].min < occurs[loser].min;
                 missing.extend(
@@ -262,12 +262,13 @@ impl Inquiry<'_, '_> {
     /// A child that the loser can do without, but wants more of once it is there.
     fn too_few(&mut self, letter: &Letter, models: Pair<Pat>) -> Option<What> {
         let count = Some(letter.positions.len() as u64).filter(|&count| count > 0)?;
+        (letter.own_leaves == letter.leaves).then_some(())?;
         let mut occurs = self.occurs(letter, models);
         for side in Side::BOTH {
             occurs[side].min =
                 self.product.model(side, models[side]).fewest_present(&letter.leaves[side])?;
         }
-        (count < occurs[self.loser].min)
+        (count.max(occurs[self.survivor].min) < occurs[self.loser].min)
             .then(|| What::MissingChild { child: letter.subject.clone(), occurs })
     }
 
@@ -307,7 +308,7 @@ impl Inquiry<'_, '_> {
             let (a, b) = if subjects.0 < subjects.1 { subjects } else { (subjects.1, subjects.0) };
             return Some(What::Together(a, b));
         }
-        let knot = self.whole.knot(self.product, &first.subject).map(|(_, names)| names);
+        let knot = self.whole.knot(self.product, &first.subject);
         let is_in_knot = |letter: &&Letter| {
             knot.is_some_and(|names| names.contains(&letter.subject.name().cloned()))
         };
@@ -318,8 +319,7 @@ impl Inquiry<'_, '_> {
             .filter(|leaves| !leaves.is_empty())
             .collect();
         let model = self.product.model(self.survivor, models[self.survivor]);
-        let is_free =
-            mates.iter().all(|a| mates.iter().all(|b| a == b || model.allows_order(a, b)));
+        let is_free = mates.iter().all(|a| mates.iter().all(|b| a == b || model.shuffles(a, b)));
         Some(What::Order { first: subjects.0, second: subjects.1, is_free })
     }
 
@@ -345,7 +345,7 @@ impl Inquiry<'_, '_> {
             [None].into_iter().chain(present.iter().copied().take(MOST_PAIRED).map(Some));
         let beside =
             companions.find(|&beside| is_stuck(beside, &absent) && !is_stuck(beside, &[]))?;
-        let mut options = absent;
+        let mut options = absent.clone();
         // Most are not needed, so they go by halves, the last first.
         let mut runs = Vec::from_iter(std::iter::once(0..options.len()));
         while let Some(run) = runs.pop() {
@@ -357,8 +357,13 @@ impl Inquiry<'_, '_> {
                 runs.extend([run.start..middle, middle..run.end]);
             }
         }
+        // Any name of a declaration that has several will do.
+        let needed: Leaves =
+            options.iter().flat_map(|letter| &letter.leaves[loser]).copied().collect();
+        let options =
+            absent.into_iter().filter(|letter| !letter.leaves[loser].is_disjoint(&needed));
         Some(What::MissingChoice {
-            options: options.into_iter().map(|letter| letter.subject.clone()).collect(),
+            options: options.map(|letter| letter.subject.clone()).collect(),
             beside: beside.map(|letter| letter.subject.clone()),
         })
     }
@@ -371,10 +376,10 @@ impl Inquiry<'_, '_> {
             symbols.next().is_some_and(|first| symbols.any(|other| other != first))
         };
         let Some(sibling) = self.scene.children.iter().rev().find(is_told_apart) else {
-            return self.about_children(What::Content(child), &Pair::default(), &[]);
+            return self.reading(What::Content(child));
         };
         let leaves = Pair::new(|side: Side| children.leaves_for(side, sibling));
         let sibling = children.subject(self.survivor, sibling);
-        self.about_children(What::Dependent { child, sibling }, &leaves, &[])
+        self.citing(What::Dependent { child, sibling }, &leaves)
     }
 }

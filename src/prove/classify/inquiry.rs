@@ -3,7 +3,7 @@
 use super::model::Leaves;
 use super::whole::{Holding, Whole};
 use crate::grammar::{Pat, Shape};
-use crate::prove::difference::{Decision, Declarations, Difference, Holder, Place, Subject, What};
+use crate::prove::difference::{Decision, Declarations, Difference, Holder, Place, What};
 use crate::prove::product::Product;
 use crate::prove::step::Scene;
 use crate::side::{Pair, Side};
@@ -16,28 +16,30 @@ pub struct Reading {
     pub difference: Difference,
     /// The declarations concerned.
     pub sites: Pair<Vec<Site>>,
-    pub ties: Vec<Tie>,
+    pub origin: Origin,
     /// What each side's element holds, if their types have nothing to do with each other.
     pub retyping: Option<Pair<Holding>>,
 }
 
-/// Differences in one direction that share a tie come from one edit. The name is `xsi:type`'s.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Tie {
-    /// The element has another type altogether.
-    Type(Declarations, Option<Name>),
-    /// One stretch of its content model is written differently.
-    Knot(Declarations, Option<Name>, usize),
-    /// It holds text or children on one side, and not on the other.
-    Text(Declarations, Option<Name>),
-    /// A wildcard among its children differs.
-    Wildcard(Declarations),
-    /// Its wildcard for attributes differs.
-    AttributeWildcard(Declarations),
-    /// The checks that span a document see it, or this value of it, differently.
-    Meaning(Declarations, Option<crate::grammar::Place>),
-    /// Its attributes or children hang on this attribute.
-    Condition(Declarations, Option<Name>, Subject),
+/// Where to look for the change that a difference comes from.
+#[derive(Clone, Debug)]
+pub enum Origin {
+    /// In the declarations of its place.
+    Place,
+    /// In this value, which the checks that span a document see differently.
+    Field(Declarations, crate::grammar::Place),
+    /// At or above its place.
+    Entrance(Entrance),
+}
+
+/// An element that the sides assess differently: by a declaration, laxly, or not at all.
+#[derive(Clone, Debug)]
+pub struct Entrance {
+    pub holder: Holder,
+    pub declarations: Declarations,
+    /// None if both sides have a wildcard for it.
+    pub declared_by: Option<Side>,
+    pub parent: Declarations,
 }
 
 pub struct Inquiry<'a, 'g> {
@@ -89,14 +91,13 @@ impl Inquiry<'_, '_> {
         });
         let is_retyped = self.place.holder != Holder::Document && self.whole.is_retyped();
         let retyping = is_retyped.then(|| self.whole.holdings.clone());
-        let ties = is_retyped.then(|| Tie::Type(declarations.clone(), xsi_type.clone()));
         let difference = Difference {
             accepted_by: self.survivor,
             place: self.place.clone(),
             what,
             given: Vec::new(),
         };
-        Reading { difference, sites, ties: ties.into_iter().collect(), retyping }
+        Reading { difference, sites, origin: Origin::Place, retyping }
     }
 
     /// A reading that cites `leaves` on each side that has any.
@@ -228,19 +229,8 @@ impl Inquiry<'_, '_> {
         choices.iter().map(decision).collect()
     }
 
-    /// Ties a reading to the attributes that it hangs on.
-    pub fn hang_on(&self, reading: &mut Reading, decisions: &[Decision]) {
-        let Place { declarations, xsi_type, .. } = &self.place;
-        let tie = |decision: &Decision| {
-            Tie::Condition(declarations.clone(), xsi_type.clone(), decision.subject().clone())
-        };
-        reading.ties.extend(decisions.iter().map(tie));
-    }
-
     pub fn given(&self, mut reading: Reading, choices: &[Choice]) -> Reading {
-        let decisions = self.decisions(choices);
-        self.hang_on(&mut reading, &decisions);
-        reading.difference.given = decisions;
+        reading.difference.given = self.decisions(choices);
         reading
     }
 }

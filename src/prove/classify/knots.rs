@@ -1,4 +1,4 @@
-//! Lines two content models up, to see which names one and the same edit has touched.
+//! Lines two content models up, to see which names they put together differently.
 
 use std::hash::BuildHasher;
 

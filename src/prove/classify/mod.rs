@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use inquiry::{Reading, Tie, holder};
+pub use inquiry::{Entrance, Origin, Reading, holder};
 pub use released::released_case;
 pub use whole::Holding;
 
@@ -99,14 +99,7 @@ impl Classifier {
                 if scene.attributes.iter().any(|(name, _)| name.is_xsi()) {
                     return vec![inquiry.xsi(&xsi_type, None)];
                 }
-                let mut reading = inquiry.reading(What::Unchecked);
-                reading.ties = scene
-                    .parent
-                    .map(|(_, above)| Tie::Type(above.clone(), None))
-                    .into_iter()
-                    .collect();
-                reading.ties.extend(scene.parent.map(|(_, above)| Tie::Wildcard(above.clone())));
-                vec![reading]
+                vec![inquiry.reading(What::Unchecked)]
             }
             Event::Attribute(name, value) => vec![inquiry.attribute(name, value)],
             Event::Absent(name) => inquiry.absent(name),
@@ -155,7 +148,7 @@ impl Classifier {
     }
 }
 
-fn is_undeclared(product: &Product, declarations: &Declarations, side: Side) -> bool {
+pub fn is_undeclared(product: &Product, declarations: &Declarations, side: Side) -> bool {
     let own = &declarations[side];
     !own.is_empty() && own.iter().all(|&id| product.grammars[side][id].names.is_wildcard())
 }

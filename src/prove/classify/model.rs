@@ -86,12 +86,23 @@ impl Model<'_> {
 
     /// Whether some content has one of `first` anywhere before one of `second`.
     pub fn allows_order(&self, first: &Leaves, second: &Leaves) -> bool {
+        self.has_order(first, second, true)
+    }
+
+    /// The same, but not for being spelt out in a sequence, as in `a, b, a`, unless each comes once.
+    pub fn shuffles(&self, first: &Leaves, second: &Leaves) -> bool {
+        self.has_order(first, second, false)
+            || (self.allows_order(first, second)
+                && [first, second].iter().all(|leaves| self.occurs(leaves).most() == 1))
+    }
+
+    fn has_order(&self, first: &Leaves, second: &Leaves, counts_sequences: bool) -> bool {
         let sum = |pattern, shape: &Shape, parts: &[Option<Sequence>]| {
             let part = |index: usize| parts[index].unwrap_or_default();
             let any = |test: fn(&Sequence) -> bool| parts.iter().flatten().any(test);
             let across = |a: Sequence, b: Sequence| a.has_first && b.has_second;
             let spans = match *shape {
-                Shape::Group(..) => across(part(0), part(1)),
+                Shape::Group(..) => counts_sequences && across(part(0), part(1)),
                 Shape::Interleave(..) => across(part(0), part(1)) || across(part(1), part(0)),
                 Shape::Repeat(_, _, max) => max != Some(1) && across(part(0), part(0)),
                 _ => false,

@@ -169,12 +169,8 @@ impl Whole {
         }
     }
 
-    /// The number and the names of the edit that has touched `child`.
-    pub fn knot(
-        &self,
-        product: &mut Product,
-        child: &Subject,
-    ) -> Option<(usize, &FxHashSet<Strand>)> {
+    /// The names in the stretch around `child` that the sides write differently.
+    pub fn knot(&self, product: &mut Product, child: &Subject) -> Option<&FxHashSet<Strand>> {
         let all = self.knots.get_or_init(|| {
             let models = Pair::new(|side| {
                 product.derivers[side].replace(self.declared[side], &|symbol| {
@@ -183,7 +179,7 @@ impl Whole {
             });
             knots(Pair::new(|side| (product.grammars[side], &product.derivers[side].pool)), models)
         });
-        all.iter().enumerate().find(|(_, names)| names.contains(&child.name().cloned()))
+        all.iter().find(|names| names.contains(&child.name().cloned()))
     }
 }
 
@@ -237,6 +233,12 @@ impl Vocabulary {
         fitting.map(|leaf| leaf.pattern).collect()
     }
 
+    /// The leaves that take `name` and no other.
+    pub fn leaves_only_for(&self, side: Side, name: &Name) -> Leaves {
+        let is_only = |leaf: &&Leaf| leaf.wildcard.is_none() && leaf.names.single() == Some(name);
+        self.leaves[side].iter().filter(is_only).map(|leaf| leaf.pattern).collect()
+    }
+
     /// The leaves that stand for `subject`, for which `example` is one name.
     pub fn leaves_of(&self, side: Side, subject: &Subject, example: &Name) -> Leaves {
         if subject.name().is_some() {
@@ -279,9 +281,15 @@ impl Vocabulary {
         let is_undeclared = self.takers(side, name).any(|leaf| leaf.names.single().is_some())
             && self.takers(side.other(), name).next().is_none()
             && theirs.clone().any(|other| other.names.contains(name));
+        // The other side's wildcard would take it, were it not declared abstract.
+        let is_barred = self.takers(side.other(), name).next().is_none()
+            && self.leaves[side.other()].iter().any(|leaf| {
+                leaf.names.is_wildcard()
+                    && leaf.wildcard.as_ref().is_some_and(|own| own.names.contains(name))
+            });
         match own {
             Some(own) if is_undeclared && own.is_strict => Subject::Global(name.clone()),
-            _ if is_undeclared => Subject::Name(name.clone()),
+            _ if is_undeclared || is_barred => Subject::Name(name.clone()),
             Some(own) if is_alone || (theirs.any(|other| other == own) && !is_mentioned) => {
                 Subject::Wildcard(own.clone())
             }

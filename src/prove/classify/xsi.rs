@@ -23,7 +23,6 @@ impl Inquiry<'_, '_> {
             value.filter(|_| names_types && attribute.is(XSI_NS, "type")).and_then(type_name);
         let mut reading = self
             .reading(What::Xsi { attribute: attribute.clone(), named_type: named_type.clone() });
-        reading.ties.clear();
         // Only a type that both sides know can be allowed in one place and not in another.
         let is_known = |name: &Name| {
             &*name.ns == XSD_NS
