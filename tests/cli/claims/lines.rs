@@ -1,5 +1,6 @@
 //! Every line of a report is true of its witness, and no edit hides under another.
 
+mod drawn_edits;
 mod edits;
 mod titles;
 
