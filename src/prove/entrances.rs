@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 
 use super::classify::{Entrance, holder, is_undeclared};
+use super::difference::Place;
 use super::explore::{DOCUMENT, Explorer, NodeId};
 use crate::grammar::{Assessment, ElementId, Notation};
 use crate::side::{Pair, Side};
@@ -49,13 +50,17 @@ impl Entrances {
     pub fn above(&self, node: NodeId, explorer: &Explorer) -> Option<Entrance> {
         let (parent, element) = self.0[node]?;
         let declarations = explorer.nodes[element].declarations.clone();
-        let product = &explorer.product;
+        let (product, above) = (&explorer.product, &explorer.nodes[parent].declarations);
         Some(Entrance {
             holder: holder(product, &declarations),
             declared_by: Pair::new(|side| is_undeclared(product, &declarations, side))
                 .only(|is_undeclared| !is_undeclared),
             declarations,
-            parent: explorer.nodes[parent].declarations.clone(),
+            parent: Place {
+                holder: holder(product, above),
+                declarations: above.clone(),
+                xsi_type: None,
+            },
         })
     }
 }

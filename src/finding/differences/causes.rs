@@ -132,6 +132,21 @@ impl<'g> Causes<'g> {
         cause.unwrap_or_default()
     }
 
+    /// The clauses at which `cause` could be undone.
+    pub fn clauses(&self, cause: &Cause) -> Clauses {
+        match cause {
+            Cause::Changes(clauses) => Clauses::clone(clauses),
+            Cause::Retyping(owners) => {
+                let content = |(side, owner): (Side, ClauseId)| {
+                    [Sort::Elements, Sort::Attributes]
+                        .map(|sort| (side, self.aligner.outlines[side].content(sort, owner).clause))
+                };
+                both(*owners).flat_map(content).collect()
+            }
+            Cause::Untraced | Cause::Globals(_) => Clauses::new(),
+        }
+    }
+
     /// The clauses of the declarations that compete for an element, side by side.
     fn owners(&self, declarations: &Declarations) -> Vec<Pair<ClauseId>> {
         let each = Pair::new(|side| {
@@ -245,7 +260,7 @@ impl<'g> Causes<'g> {
 
     fn of_entrance(&mut self, entrance: &Entrance) -> Option<Cause> {
         let Entrance { holder, declarations, declared_by, parent } = entrance;
-        let (grammars, parents) = (self.grammars, self.owners(parent));
+        let (grammars, parents) = (self.grammars, self.owners(&parent.declarations));
         let retyping = parents.iter().find_map(|&owners| self.retyping(owners, None));
         let in_parent = |owners| {
             let changes = self.changes(Sort::Elements, owners);

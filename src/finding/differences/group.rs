@@ -1,9 +1,10 @@
 //! Gathers differences into statements that one sentence can make, and statements into edits.
 //!
-//! Differences are one finding if they have one cause. Between two languages no line is shared,
-//! so there the same slip in several places counts as one cause as well.
+//! Differences are one finding if they have one cause. Two languages share their definitions in
+//! different ways, so there a slip in several places is one if either side has written it once.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,8 +40,8 @@ pub struct Group {
     pub statements: Vec<Statement>,
     /// Members that show the same edit once more: through `xsi:type`, or inside an unchecked element.
     pub echoes: Vec<usize>,
-    /// Whether the edit gave the element another type.
-    pub is_retyping: bool,
+    /// That of the leading statement.
+    pub cause: Cause,
 }
 
 /// The indices of `keys`, gathered by key in the order of first appearance.
@@ -102,7 +103,7 @@ fn likeness(what: &What, index: usize) -> Likeness {
 
 pub fn group(members: &[Member], mut tracer: Causes) -> Vec<Group> {
     let causes = members.iter().map(|member| tracer.of(member.reading)).collect();
-    let mut grouping = Grouping { members, causes, is_one_language: tracer.is_one_language() };
+    let mut grouping = Grouping { members, causes, tracer };
     grouping.complete_causes();
     let originals = grouping.originals();
     let told = (0..members.len()).filter(|&index| originals[index].is_none());
@@ -120,13 +121,13 @@ pub fn group(members: &[Member], mut tracer: Causes) -> Vec<Group> {
     groups
 }
 
-struct Grouping<'a> {
+struct Grouping<'a, 'g> {
     members: &'a [Member<'a>],
     causes: Vec<Cause>,
-    is_one_language: bool,
+    tracer: Causes<'g>,
 }
 
-impl Grouping<'_> {
+impl Grouping<'_, '_> {
     fn difference(&self, index: usize) -> &Difference {
         self.members[index].difference()
     }
@@ -187,7 +188,7 @@ impl Grouping<'_> {
             .collect();
         let original = |index: usize| match (self.members[index].reach, self.edit(index)) {
             (Reach::Xsi, edit) => {
-                let is_told_by_slip = edit.is_none() || !self.is_one_language;
+                let is_told_by_slip = edit.is_none() || !self.tracer.is_one_language();
                 let by_slip =
                     || by_slip.get(&slip(self.difference(index))).filter(|_| is_told_by_slip);
                 edit.and_then(|edit| by_edit.get(&edit)).or_else(by_slip).copied()
@@ -200,10 +201,35 @@ impl Grouping<'_> {
 
     /// The members that say the same, in however many elements.
     fn slips(&self, indices: impl Iterator<Item = usize>) -> Vec<Statement> {
-        gather(indices.map(|index| {
-            let cause = self.is_one_language.then_some(&self.causes[index]);
+        let is_one_language = self.tracer.is_one_language();
+        let alike = gather(indices.map(|index| {
+            let cause = is_one_language.then_some(&self.causes[index]);
             ((slip(self.difference(index)), self.members[index].reach, cause), index)
-        }))
+        }));
+        match is_one_language {
+            true => alike,
+            false => alike.into_iter().flat_map(|own| self.by_shared_clause(own)).collect(),
+        }
+    }
+
+    /// Parts `alike` so that one clause is behind all of each part, the most widely shared first.
+    fn by_shared_clause(&self, alike: Statement) -> Vec<Statement> {
+        let mut sharers: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for &index in &alike {
+            for clause in self.tracer.clauses(&self.causes[index]) {
+                sharers.entry(clause).or_default().push(index);
+            }
+        }
+        let mut sharers = Vec::from_iter(sharers.into_values());
+        sharers.sort_by_key(|own| Reverse(own.len()));
+        let mut parts = FxHashMap::default();
+        for (part, own) in sharers.into_iter().enumerate() {
+            for index in own {
+                parts.entry(index).or_insert(part);
+            }
+        }
+        // A slip also shows where no clause states it, as under a wildcard.
+        gather(alike.into_iter().map(|index| (parts.get(&index).copied().unwrap_or(0), index)))
     }
 
     fn edits(&self, slips: Vec<Statement>) -> Vec<Group> {
@@ -218,8 +244,8 @@ impl Grouping<'_> {
         let group = |numbers: Vec<usize>| {
             let statements =
                 self.statements(&Vec::from_iter(numbers.into_iter().map(|own| &slips[own])));
-            let is_retyping = matches!(self.causes[statements[0][0]], Cause::Retyping(_));
-            Group { statements, echoes: Vec::new(), is_retyping }
+            let cause = self.causes[statements[0][0]].clone();
+            Group { statements, echoes: Vec::new(), cause }
         };
         gather(slips.iter().enumerate().map(edit)).into_iter().map(group).collect()
     }
@@ -236,7 +262,7 @@ impl Grouping<'_> {
         statements.sort_by_cached_key(|statement| {
             let first = self.difference(statement[0]);
             let is_named = first.what.children().iter().all(|child| child.name().is_some());
-            (first.kind(), is_named, std::cmp::Reverse(statement.len()), first.case())
+            (first.kind(), is_named, Reverse(statement.len()), first.case())
         });
         statements
     }

@@ -24,6 +24,7 @@ use crate::source::Site;
 use crate::words::{self, capitalised};
 use crate::xml::Element;
 use crate::xsd::SUPPLIED_XML_SCHEMA;
+use causes::{Cause, Causes};
 use group::{Group, Member};
 use wording::Wording;
 
@@ -57,7 +58,7 @@ pub fn findings<R: Ord>(
             Member { reading: &own.reading, reach, changed }
         })
         .collect();
-    let mut groups = group::group(&members, causes::Causes::new(grammars));
+    let mut groups = group::group(&members, Causes::new(grammars));
     groups
         .iter_mut()
         .flat_map(|group| &mut group.statements)
@@ -92,7 +93,7 @@ pub fn findings<R: Ord>(
 
 /// One difference in a sentence with no capital and no full stop.
 pub fn restate(difference: &Difference, grammars: Pair<&Grammar>, labels: Pair<String>) -> String {
-    Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference], None).sentence
+    Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference], None, None).sentence
 }
 
 /// Whether `retyped` is `plain` over again, in an element that `xsi:type` has given its type.
@@ -148,7 +149,7 @@ impl<'a> Writer<'a> {
             .reading
             .retyping
             .as_ref()
-            .filter(|_| group.is_retyping && kinds.len() > 1)
+            .filter(|_| matches!(group.cause, Cause::Retyping(_)) && kinds.len() > 1)
     }
 
     fn finding(&self, group: &Group, id: String, witness: &Element) -> Finding {
@@ -169,11 +170,16 @@ impl<'a> Writer<'a> {
                 self.wording.entrance(shown.difference(), entrance).map(|own| (own, Vec::new())),
             );
         }
-        let worded = statements
-            .iter()
-            .take(MOST_STATEMENTS)
-            .enumerate()
-            .map(|(at, own)| self.wording.word(own, (at == 0).then_some(witness)));
+        // Where a wildcard itself has changed, its place tells the finding from another's.
+        let wildcard_in = match (&shown.reading.origin, &group.cause) {
+            (Origin::Entrance(entrance), Cause::Changes(_)) => Some(&entrance.parent.holder),
+            _ => None,
+        };
+        let worded =
+            statements.iter().take(MOST_STATEMENTS).enumerate().map(|(at, own)| match at {
+                0 => self.wording.word(own, Some(witness), wildcard_in),
+                _ => self.wording.word(own, None, None),
+            });
         sentences.extend(worded.map(|own| (own.sentence, own.notes)));
         let (first, mut notes) = sentences.remove(0);
         let lead = if shown.reach == Reach::Xsi && kind != Kind::Xsi {

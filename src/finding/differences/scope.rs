@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::{ElementId, Grammar, Pat, Shape};
-use crate::prove::Declarations;
+use crate::prove::{Declarations, Holder};
 use crate::side::{Pair, Side};
 use crate::xml::{Element, Name};
 
@@ -137,6 +137,14 @@ pub fn borne_out(mut ways: BTreeSet<Way>, name: &Name, witness: &Element) -> BTr
         }
     }
     ways
+}
+
+/// The name of `parent`, if it holds `child` in `witness`.
+pub fn parent_in<'a>(witness: &Element, parent: &'a Holder, child: &Holder) -> Option<&'a Name> {
+    let (Holder::Element(parent), Holder::Element(child)) = (parent, child) else { return None };
+    let holds =
+        |own: &&Element| own.name == *parent && own.elements().any(|own| own.name == *child);
+    witness.descendants().iter().any(holds).then_some(parent)
 }
 
 fn named_children(grammar: &Grammar, content: Pat) -> Vec<ElementId> {

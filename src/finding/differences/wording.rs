@@ -1,11 +1,11 @@
 //! The sentences that state differences.
 
 use super::phrases::{self, Named, Several, combination, one_of, times};
-use super::scope::Atlas;
+use super::scope::{self, Atlas};
 use crate::prove::{Decision, Difference, Entrance, Holder, Holding, Kind, Place, Subject, What};
 use crate::side::{Pair, Side};
 use crate::words;
-use crate::xml::Element;
+use crate::xml::{Element, Name};
 
 /// More values than this go into a note, and the title counts them.
 const VALUES_IN_A_TITLE: usize = 6;
@@ -39,7 +39,12 @@ impl Wording<'_> {
     }
 
     /// The first of `statement` is the one that the witness shows.
-    pub fn word(&self, statement: &[&Difference], witness: Option<&Element>) -> Worded {
+    pub fn word(
+        &self,
+        statement: &[&Difference],
+        witness: Option<&Element>,
+        wildcard_in: Option<&Holder>,
+    ) -> Worded {
         let shown = statement[0];
         let (side, all) = (shown.accepted_by, || statement.iter().copied());
         let (this, other) = (&self.labels[side], &self.labels[side.other()]);
@@ -239,7 +244,12 @@ impl Wording<'_> {
             What::WhiteSpace => format!(
                 "{this} allows white space inside {place}; {other} allows no characters there at all"
             ),
-            What::Unchecked => self.unchecked(side, &place, holders.all.len()),
+            What::Unchecked => {
+                let parent = witness.zip(wildcard_in).and_then(|(witness, parent)| {
+                    scope::parent_in(witness, parent, &shown.place.holder)
+                });
+                self.unchecked(side, &place, holders.all.len(), parent)
+            }
             What::Xsi { .. } => return self.xsi(statement),
             What::Rule(rule) => super::rules::sentence(rule, side, &place, &self.labels),
             What::Constraint => format!(
@@ -299,11 +309,12 @@ impl Wording<'_> {
         Worded { sentence, notes: types.in_full("The types are").into_iter().collect() }
     }
 
-    fn unchecked(&self, side: Side, elements: &str, count: usize) -> String {
+    fn unchecked(&self, side: Side, elements: &str, count: usize, parent: Option<&Name>) -> String {
         let (this, other) = (&self.labels[side], &self.labels[side.other()]);
         let each = if count > 1 { "each" } else { "it" };
+        let place = parent.map_or(String::new(), |name| format!(" in <{name}>"));
         format!(
-            "{this} lets {elements} through a wildcard unchecked, where {other} holds {each} to its declaration"
+            "{this} lets {elements} through a wildcard{place} unchecked, where {other} holds {each} to its declaration"
         )
     }
 
@@ -322,7 +333,7 @@ impl Wording<'_> {
                 self.labels[*side],
                 self.labels[side.other()]
             ),
-            false => self.unchecked(*side, &format!("<{name}>"), 1),
+            false => self.unchecked(*side, &format!("<{name}>"), 1, None),
         })
     }
 

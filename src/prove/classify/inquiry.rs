@@ -39,7 +39,7 @@ pub struct Entrance {
     pub declarations: Declarations,
     /// None if both sides have a wildcard for it.
     pub declared_by: Option<Side>,
-    pub parent: Declarations,
+    pub parent: Place,
 }
 
 pub struct Inquiry<'a, 'g> {

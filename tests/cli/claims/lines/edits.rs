@@ -75,6 +75,43 @@ fn the_same_slip_is_one_finding_only_if_it_is_written_once() {
 }
 
 #[test]
+fn across_languages_a_slip_is_one_finding_if_either_side_writes_it_once() {
+    let sides = |name: &str| {
+        holding(
+            "box",
+            &format!("<element name='w' type='{name}'/><element name='h' type='{name}'/>"),
+        )
+    };
+    let length = "<simpleType name='length'><restriction base='xs:short'/></simpleType>";
+    let twice = "element box { element w { xsd:int }, element h { xsd:int } }";
+    let once =
+        "start = element box { element w { length }, element h { length } } length = xsd:int";
+    for (old, new, expected) in [
+        (twice, sides("xs:short"), "reference-accepts/value/h reference-accepts/value/w"),
+        (once, sides("xs:short"), "reference-accepts/value/h+w"),
+        (twice, sides("length") + length, "reference-accepts/value/h+w"),
+    ] {
+        let report = compared(old, &xsd(&new), "--ignore-xsi");
+        assert_eq!(ids(&report, "schema-difference").join(" "), expected, "{old} against {new}");
+    }
+}
+
+#[test]
+fn two_wildcards_that_stop_checking_are_two_findings_with_their_places() {
+    let schema = |process_contents: &str| {
+        let pockets = ["left", "right"].map(|name| holding(name, &any(process_contents)));
+        xsd(&holding("coat", &pockets.concat()))
+    };
+    let report = compared(&schema("lax"), &schema("skip"), "--ignore-xsi");
+    let mut found = titles(&report);
+    found.sort_unstable();
+    let expected = ["left", "right"].map(|name| {
+        format!("The candidate lets <coat> through a wildcard in <{name}> unchecked, where the reference holds it to its declaration.")
+    });
+    assert_eq!(found, expected);
+}
+
+#[test]
 fn a_default_form_is_one_edit_and_hides_no_other() {
     let schema = |form: &str, count: &str| {
         let inner = holding(
