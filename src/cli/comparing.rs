@@ -58,17 +58,13 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             subjects,
             universe,
             seed: arguments.reporting.seed,
-            count: arguments.count.map(|count| count as usize),
+            count: setting.corpus_size(arguments.count),
             curated: Vec::new(),
             oddities: Vec::new(),
             panel,
             progress,
         }
         .run();
-        if mended.is_none() {
-            progress("computing patches");
-            fixing::offer_patches(&mut report, panel);
-        }
         renaming.into_iter().for_each(|own| own.conclude(&schemas.candidate, panel, &mut report));
         account.add_to(&mut report);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {

@@ -1,6 +1,7 @@
 //! `--fix`: mends the candidate, has the result compared again, and only then writes it.
 
 mod account;
+mod patches;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use crate::schema::operand::Operand;
 use crate::schema::{Language, Schema};
 use crate::source::Source;
 use account::{Account, Repairs, at_fault};
+pub use patches::offer_patches;
 
 /// Edits that one run tries.
 const MOST_PROOFS: usize = 2_000;
@@ -42,12 +44,23 @@ fn with_repairer<T>(compared: &Compared, panel: &Panel, job: impl FnOnce(&Repair
     job(&Repairer { reference: &schemas.reference, universe, panel, columns, admits: &|_| true })
 }
 
-pub fn offer_patches(report: &mut Report, panel: &Panel) {
-    let Some(compared) = &report.compared else { return };
-    let name_of = |source: &Arc<Source>| source.file.clone();
-    with_repairer(compared, panel, |repairer| {
-        repair::offer(repairer, &compared.schemas.candidate, &mut report.findings, &name_of)
-    });
+fn original<'a>(
+    report: &'a Report,
+    schema: &'a Schema,
+    candidate: Candidate<'a>,
+    repairs: &Repairs,
+) -> Original<'a> {
+    let (document, extension) = match candidate {
+        Candidate::Draft(draft) => (draft.document.as_ref(), draft.extension.as_ref()),
+        Candidate::Operand(Operand::Document(document)) => (Some(document), None),
+        Candidate::Operand(_) => (None, None),
+    };
+    let is_mended = |source: &Source| repairs.changes.iter().any(|(old, _)| old.is(source));
+    let inputs = (report.subjects.reference.files.iter().map(|file| &file.source))
+        .chain(extension.filter(|own| document.is_none() && !is_mended(own)))
+        .filter(|source| source.folder.is_some())
+        .map(|source| &*source.file);
+    Original { schema, document, inputs: inputs.collect() }
 }
 
 /// `run_again` gives the run's report for copies of the candidate's files, each paired with its original.
@@ -67,18 +80,7 @@ pub fn fix(
         return Ok(());
     };
     let repairs = repairs(report, compared, candidate, baseline, panel);
-    let (document, extension) = match candidate {
-        Candidate::Draft(draft) => (draft.document.as_ref(), draft.extension.as_ref()),
-        Candidate::Operand(Operand::Document(document)) => (Some(document), None),
-        Candidate::Operand(_) => (None, None),
-    };
-    let is_mended = |source: &Source| repairs.changes.iter().any(|(old, _)| old.is(source));
-    let inputs = (report.subjects.reference.files.iter().map(|file| &file.source))
-        .chain(extension.filter(|own| document.is_none() && !is_mended(own)))
-        .filter(|source| source.folder.is_some())
-        .map(|source| &*source.file);
-    let original =
-        Original { schema: &compared.schemas.candidate, document, inputs: inputs.collect() };
+    let original = original(report, &compared.schemas.candidate, candidate, &repairs);
     let output = Output::new(target, original, &repairs.changes)?;
 
     let staged = output.stage()?;

@@ -36,9 +36,25 @@ pub struct Setting<'a> {
     pub baseline: Option<&'a Baseline>,
     /// Each file as the user named it, and its copy.
     copies: &'a [(PathBuf, PathBuf)],
+    evidence: Evidence,
+}
+
+#[derive(Clone, Copy)]
+enum Evidence {
+    ProofAndCorpus,
+    /// For each patch of a report. It counts only if it is complete, and then a corpus adds no finding.
+    Proof,
 }
 
 impl<'a> Setting<'a> {
+    /// How many documents to generate, where the user has `asked` for a number or for none.
+    pub fn corpus_size(&self, asked: Option<u32>) -> Option<usize> {
+        match self.evidence {
+            Evidence::ProofAndCorpus => asked.map(|count| count as usize),
+            Evidence::Proof => Some(0),
+        }
+    }
+
     /// What to read in the place of the candidate's `file`; nothing in the first run.
     pub fn mended(&self, file: &Path) -> Option<&'a Path> {
         self.copies.iter().find(|(original, _)| original == file).map(|(_, copy)| copy.as_path())
@@ -71,7 +87,17 @@ pub fn run(
             }
         };
         let baseline = baseline.as_ref().filter(|_| !options.update_baseline);
-        job(Setting { panel: &panel, progress: &progress, baseline, copies })
+        let evidence = Evidence::ProofAndCorpus;
+        let setting = Setting { panel: &panel, progress: &progress, baseline, copies, evidence };
+        let mut report = job(setting)?;
+        if matches!(candidate, Candidate::Operand(_)) && copies.is_empty() {
+            progress("computing patches");
+            let (own, evidence) = (&Panel::start(&[]), Evidence::Proof);
+            fixing::offer_patches(&mut report, candidate, &panel, |copies| {
+                job(Setting { panel: own, progress: &|_| (), baseline, copies, evidence })
+            });
+        }
+        Ok::<_, Error>(report)
     };
     let mut report = run_job(&[])?;
     let subjects = &report.subjects;

@@ -22,20 +22,21 @@ const FEWEST_PROOFS: usize = 3;
 const MOST_FINDINGS: usize = 24;
 
 /// Gives findings their patches, each against the candidate as it is.
-/// `name_of` says what a patch calls a file.
+/// `name_of` says what a patch calls a file. Returns the index of each such finding, with its result.
 pub fn offer(
     repairer: &Repairer,
     candidate: &Arc<Schema>,
     findings: &mut [Finding],
     name_of: &(dyn Fn(&Arc<Source>) -> String + Sync),
-) {
+) -> Vec<(usize, Outcome)> {
     let is_inherent =
         |finding: &Finding| finding.differences.iter().all(|own| repairer.is_inherent(own));
     let (inherent, mut open): (Vec<_>, Vec<_>) = findings
         .iter_mut()
-        .filter(|finding| !finding.differences.is_empty())
-        .partition(|finding| is_inherent(finding));
-    for finding in inherent.into_iter().filter(|_| candidate.language == Language::Xsd) {
+        .enumerate()
+        .filter(|(_, finding)| !finding.differences.is_empty())
+        .partition(|(_, finding)| is_inherent(finding));
+    for (_, finding) in inherent.into_iter().filter(|_| candidate.language == Language::Xsd) {
         let summary = "No XSD can mend this: every XSD validator allows these attributes on every element. It should be documented as a known difference.";
         finding.fix = Some(Fix::Impossible { summary: summary.into() });
     }
@@ -45,21 +46,23 @@ pub fn offer(
         || !(1..=MOST_FINDINGS).contains(&open.len())
         || candidate.language != Language::Xsd
     {
-        return;
+        return Vec::new();
     }
     let start = repairer.start(candidate);
     let proofs = proofs.min(STEPS / start.proof.steps.max(1));
     open.truncate(proofs / FEWEST_PROOFS);
     let share = MOST_PROOFS.min(proofs / open.len().max(1));
-    open.into_par_iter().for_each(|finding| {
+    let patch = |(index, finding): (usize, &mut Finding)| {
         let outcome = mend(repairer, &start, &finding.differences, share, None);
         let is_mended = (finding.differences.iter())
             .all(|own| !outcome.has(own) && outcome.rest_of(own).next().is_none());
-        if is_mended && !outcome.steps.is_empty() && outcome.proof.gaps.is_empty() {
+        (is_mended && !outcome.steps.is_empty() && outcome.proof.gaps.is_empty()).then(|| {
             let summary = describe::mended(&outcome, &finding.differences);
             finding.fix = Some(patch_of(finding, summary, candidate, &outcome, name_of));
-        }
-    });
+            (index, outcome)
+        })
+    };
+    open.into_par_iter().filter_map(patch).collect()
 }
 
 pub fn patch_of(

@@ -25,7 +25,7 @@ pub struct Original<'a> {
 
 impl<'a> Original<'a> {
     /// The file that the user named.
-    fn main(&self) -> &'a str {
+    pub fn main(&self) -> &'a str {
         self.document.map_or(&self.schema.source.file, |document| &document.file)
     }
 
@@ -73,8 +73,8 @@ pub struct Output<'a> {
     /// Each text of the candidate, and what it is to be.
     texts: Vec<(Arc<Source>, String)>,
     files: Vec<File>,
-    /// What a draft includes, where the draft alone is written: it will be read with these.
-    neighbours: Vec<PathBuf>,
+    /// Where a draft alone is written: each file that it includes, and where it will look for that.
+    neighbours: Vec<(PathBuf, PathBuf)>,
 }
 
 /// The output in a temporary folder that stands for the root of the file system.
@@ -106,10 +106,7 @@ impl<'a> Output<'a> {
             }
         }
         let (main, target_path) = (original.main(), absolute(target)?);
-        let included = (original.document.iter().flat_map(|document| &document.blocks))
-            .map(|block| PathBuf::from(&block.source.file))
-            .filter(|path| path != Path::new(main))
-            .collect::<Vec<_>>();
+        let included = original.document.map_or(&[][..], |document| &document.included);
         let is_alone = texts.iter().all(|(source, _)| source.file == main) && !target.is_dir();
         let mut names = vec![main.to_owned()];
         names.extend(texts.iter().map(|(source, _)| source.file.clone()));
@@ -127,9 +124,10 @@ impl<'a> Output<'a> {
         let mut neighbours = Vec::new();
         if is_alone {
             let folder = folder_of(Path::new(main));
-            let beside = included.iter().filter_map(|path| path.strip_prefix(folder).ok());
-            neighbours.extend(beside.map(|path| folder_of(&target_path).join(path)));
-            neighbours.retain(|path| path.is_file());
+            for path in included {
+                let below = path.strip_prefix(folder).unwrap_or(path);
+                neighbours.push((path.clone(), absolute(&folder_of(&target_path).join(below))?));
+            }
             files[0].destination = target_path;
         } else if !files[0].origin.as_ref().is_some_and(|main| is_same_file(main, target)) {
             if target.exists() && !target.is_dir() {
@@ -155,13 +153,14 @@ impl<'a> Output<'a> {
     /// Fails if the output could not be put in place either.
     pub fn stage(&self) -> Result<Staged, Error> {
         self.writes()?;
-        let root = TempDir::new().map_err(|cause| Error::in_file(&std::env::temp_dir(), cause))?;
+        let root = temporary_folder()?;
         let staged = |path: &Path| {
             let steps = path.components().filter(|step| matches!(step, Component::Normal(_)));
             root.path().join(PathBuf::from_iter(steps))
         };
-        for path in &self.neighbours {
-            files::write(&staged(path), &files::read_document(path)?)?;
+        for (original, sought) in &self.neighbours {
+            let found = if sought.is_file() { sought } else { original };
+            files::write(&staged(sought), &files::read_document(found)?)?;
         }
         let mut copies = Vec::new();
         for file in &self.files {
@@ -170,6 +169,19 @@ impl<'a> Output<'a> {
             copies.push((file.name.clone().into(), copy));
         }
         Ok(Staged { root, copies })
+    }
+
+    /// As a patch would leave it. One for a schema that cannot be written back is for its text alone.
+    pub fn stage_patched(&self) -> Result<Staged, Error> {
+        match (&self.files[..], &self.texts[..]) {
+            ([file], [(_, text)]) if self.contents(file, &[]).is_err() => {
+                let root = temporary_folder()?;
+                let copy = root.path().join("extracted.xsd");
+                files::write(&copy, text)?;
+                Ok(Staged { root, copies: vec![(file.name.clone().into(), copy)] })
+            }
+            _ => self.stage(),
+        }
     }
 
     /// Returns a note on each thing done that the target's name does not tell.
@@ -188,6 +200,13 @@ impl<'a> Output<'a> {
                 )
             }));
         }
+        let missing = self.neighbours.iter().filter(|(_, sought)| !sought.is_file());
+        notes.extend(missing.map(|(original, _)| {
+            format!(
+                "the draft was compared again with {}, which it includes but will not find from its new place; --fix with a folder copies that too",
+                original.display()
+            )
+        }));
         Ok(notes)
     }
 
@@ -204,7 +223,8 @@ impl<'a> Output<'a> {
             let loaded = self.original.schema.files.iter().map(|own| &*own.source.file);
             let mut read = (loaded.chain(self.files.iter().map(|own| &*own.name)))
                 .filter(|_| !file.is_in_place())
-                .chain(self.original.inputs.iter().copied());
+                .chain(self.original.inputs.iter().copied())
+                .chain(self.neighbours.iter().filter_map(|(original, _)| original.to_str()));
             if old.is_some() && read.any(|input| is_same_file(Path::new(input), path)) {
                 let why = "the comparison reads it as another file than the one to be written, so --fix does not write over it";
                 return Err(Error::in_file(path, why));
@@ -318,7 +338,11 @@ impl Kind {
     }
 }
 
-fn is_same_file(a: &Path, b: &Path) -> bool {
+fn temporary_folder() -> Result<TempDir, Error> {
+    TempDir::new().map_err(|cause| Error::in_file(&std::env::temp_dir(), cause))
+}
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 

@@ -99,6 +99,21 @@ impl Account<'_> {
         Some(format!("would leave more undecided there: {open}"))
     }
 
+    /// Why the repairs cannot be said to remove `finding` and add none.
+    pub fn against_patch(&self, finding: &Finding) -> Option<String> {
+        let title = |own: &Finding| own.title.trim_end_matches('.').to_owned();
+        if let Some(rest) = failing(self.after).find(|own| lives_on(finding, own, all_differences))
+        {
+            return Some(format!("would still have this finding: {}", title(rest)));
+        }
+        if let Some(new) = failing(self.after).find(|own| self.is_new(own)) {
+            return Some(format!("would have a new finding: {}", title(new)));
+        }
+        let doubt = self.after.doubts.first().map(|own| own.title.trim_end_matches('.'));
+        let open = self.after.undecided.first().map(|own| &*own.construct);
+        open.or(doubt).map(|what| format!("would leave this open: {what}"))
+    }
+
     /// Each line with its label.
     pub fn lines(&self, target: &Path) -> Result<Vec<(&'static str, String)>, Error> {
         let mut lines = Vec::new();
