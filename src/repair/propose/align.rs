@@ -98,7 +98,14 @@ impl<'a> Aligner<'_, 'a> {
             (Some(compositor), _) => self.groups(&enclosed(present, compositor), wanted),
             (None, Some(compositor)) => self.groups(present, &enclosed(wanted, compositor)),
             (None, None) if present.compositor().is_some() => self.groups(present, wanted),
-            (None, None) => return self.leaves(present, wanted),
+            (None, None) => {
+                // Under --require, both may have to stay.
+                if present.names().is_disjoint(&wanted.names()) {
+                    let group = enclosed(present, Compositor::Sequence);
+                    self.found.others.extend(self.inserted(&group, 0, wanted));
+                }
+                return self.leaves(present, wanted);
+            }
         }
         self.found.others.extend(self.replaced(present, wanted));
     }

@@ -4,6 +4,7 @@ mod align;
 mod attributes;
 mod content;
 mod declarations;
+mod forms;
 mod mirror;
 mod pairing;
 mod particles;
@@ -52,7 +53,9 @@ impl<'a> Proposer<'a> {
     pub fn for_difference(&self, difference: &Difference, reach: Reach) -> Vec<Vec<Operation<'a>>> {
         let (schemas, what) = (self.schemas, &difference.what);
         let mut proposals = match reach {
-            Reach::Narrow => mirror::near(schemas, difference),
+            Reach::Narrow => {
+                [forms::propose(schemas, difference), mirror::near(schemas, difference)].concat()
+            }
             Reach::Broad => mirror::anywhere(schemas),
         };
         if let (What::Root(root), Reach::Narrow) = (what, reach) {
