@@ -1,8 +1,8 @@
 //! Edits, and the reasons for making none, in words.
 
-use super::outcome::{Obstacle, Outcome};
+use super::outcome::{Obstacle, Outcome, Step};
 use super::piece::{Action, Operation, Piece, Value};
-use super::progress::is_same;
+use super::progress::{is_rest_of, is_same};
 use crate::prove::{Difference, Kind};
 use crate::words::{self, quoted};
 
@@ -50,10 +50,23 @@ pub fn operations(all: &[Operation]) -> String {
     words::list(all.iter().filter(|own| !is_idle(own)).map(operation), "and", 3)
 }
 
+/// `operations`, and what became of the annotations and comments of what they have `removed`.
+pub fn edit(operations: &str, removed: &[String]) -> String {
+    match removed {
+        [] => operations.into(),
+        _ => format!(
+            "{operations}; the remarks on {} go to the end of the file",
+            words::list(removed, "and", 3)
+        ),
+    }
+}
+
 /// What was done about `differences`, as sentences.
 pub fn mended(outcome: &Outcome, differences: &[Difference]) -> String {
-    let is_concerned = |removed: &[Difference]| {
-        removed.iter().any(|own| differences.iter().any(|other| is_same(own, other)))
+    let is_concerned = |step: &&Step| {
+        let mut served = step.removed.iter().chain(&step.completes);
+        step.removed.is_empty()
+            || served.any(|own| differences.iter().any(|other| is_rest_of(own, other)))
     };
     let is_roots = |removed: &[Difference]| {
         removed.len() > 1
@@ -61,9 +74,7 @@ pub fn mended(outcome: &Outcome, differences: &[Difference]) -> String {
                 own.kind() == Kind::Root && own.accepted_by == crate::side::Side::Candidate
             })
     };
-    let steps =
-        outcome.steps.iter().filter(|(_, removed)| removed.is_empty() || is_concerned(removed));
-    let sentences = steps.map(|(words, removed)| {
+    let sentences = outcome.steps.iter().filter(is_concerned).map(|Step { words, removed, .. }| {
         if is_roots(removed) {
             format!(
                 "Declare {} where they are used, and drop those that are not. Any global element of an XSD can be a root. Other schemas can then no longer refer to them.",

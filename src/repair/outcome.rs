@@ -13,10 +13,19 @@ pub struct Outcome {
     pub proof: Arc<Proof>,
     /// What a baseline accepts. An edit may fall back to these, or bring them back.
     pub accepted: Arc<[Difference]>,
-    /// What was done to get here, each with the differences that it removed.
-    pub steps: Vec<(String, Vec<Difference>)>,
+    /// What was done to get here.
+    pub steps: Vec<Step>,
     /// Why each difference that was tried is still there.
     pub obstacles: Vec<(Difference, Obstacle)>,
+}
+
+/// An edit that was kept.
+#[derive(Clone)]
+pub struct Step {
+    pub words: String,
+    pub removed: Vec<Difference>,
+    /// What an earlier edit removed, if this one mends what that one uncovered.
+    pub completes: Vec<Difference>,
 }
 
 /// Ordered by how near the best edit came.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::describe;
-use super::outcome::{Obstacle, Outcome};
+use super::outcome::{Obstacle, Outcome, Step};
 use super::outline::Reading;
-use super::piece::Operation;
+use super::output::is_same_file;
+use super::piece::{Action, Operation};
 use super::progress::is_within;
 use super::propose::Proposer;
 use super::text::{self, FileEdit};
@@ -16,7 +17,7 @@ use crate::grammar::Validator;
 use crate::prove::{self, Difference, Kind, Universe};
 use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
-use crate::source::{Splice, Way};
+use crate::source::{Source, Splice, Way};
 
 /// How many edits of one batch are tried. The largest are those that mend everything at once.
 const SMALLEST_EDITS: usize = 20;
@@ -36,6 +37,15 @@ pub struct Repairer<'a> {
 pub struct Edit {
     files: Vec<FileEdit>,
     words: String,
+    /// Whether it only changes the form of names, which cannot be done for one direction or one use.
+    pub is_of_form: bool,
+}
+
+/// An edit that compiles.
+pub struct Applied {
+    pub outcome: Outcome,
+    /// The names that had annotations or comments, and that it removed or changed.
+    pub lost_names: Vec<String>,
 }
 
 impl Edit {
@@ -71,7 +81,7 @@ impl Repairer<'_> {
     /// Gives the import of the xml namespace a location, if that makes nothing worse.
     pub fn locate_xml_namespace(&self, from: &Outcome) -> Option<Outcome> {
         let edit = self.edits(from, |proposer| proposer.for_xml_import()).pop()?;
-        let after = self.apply(from, &edit)?;
+        let after = self.apply(from, &edit)?.outcome;
         (self.worse(from, &after).is_empty() && self.objection(from, &after).is_none())
             .then_some(after)
     }
@@ -84,12 +94,17 @@ impl Repairer<'_> {
     ) -> Vec<Edit> {
         let schema = &from.schema;
         let links = || schema.files.iter().flat_map(|file| &file.links);
-        let is_own = |file: &FileEdit| {
-            file.source.is(&schema.source)
-                || !links().any(|link| {
-                    matches!(link.way, Way::Supplied | Way::Catalog(_))
-                        && link.target.is(&file.source)
-                })
+        let is_supplied = |source: &Source| {
+            let mut ways = links().filter(|link| link.target.is(source)).map(|link| &link.way);
+            ways.any(|way| matches!(way, Way::Supplied | Way::Catalog(_)))
+        };
+        // To edit a file that both sides include is to change the reference.
+        let is_shared = |source: &Source| {
+            let mut theirs = self.reference.files.iter().map(|file| &file.source);
+            theirs.any(|own| own.is_file() && is_same_file(own.file.as_ref(), source.file.as_ref()))
+        };
+        let is_own = |FileEdit { source, .. }: &FileEdit| {
+            source.is(&schema.source) || !(is_supplied(source) || is_shared(source))
         };
         let edits = self.reference.with_components(|theirs| {
             schema.with_components(|ours| {
@@ -103,24 +118,34 @@ impl Repairer<'_> {
                     let mut files =
                         text::edits(operations).filter(|files| files.iter().all(is_own))?;
                     files.retain(|file| !file.splices.is_empty());
-                    let edit = Edit { files, words: describe::operations(operations) };
+                    let is_of_form = operations.iter().all(|own| {
+                        matches!(
+                            own.action,
+                            Action::Set("form" | "elementFormDefault" | "attributeFormDefault", _)
+                        )
+                    });
+                    let edit = Edit { files, words: describe::operations(operations), is_of_form };
                     (!edit.files.is_empty() && seen.insert(edit.key())).then_some(edit)
                 };
                 Some(propose(&proposer).iter().filter_map(written).collect())
             })
         });
         let mut edits: Vec<Edit> = edits.unwrap_or_default();
-        edits.sort_by_cached_key(|edit| edit.files.iter().map(FileEdit::size).sum::<usize>());
+        edits.sort_by_cached_key(|edit| match edit.is_of_form {
+            true => 0,
+            false => 1 + edit.files.iter().map(FileEdit::size).sum::<usize>(),
+        });
         if edits.len() > SMALLEST_EDITS + LARGEST_EDITS {
             edits.drain(SMALLEST_EDITS..edits.len() - LARGEST_EDITS);
         }
         edits
     }
 
-    pub(super) fn apply(&self, from: &Outcome, edit: &Edit) -> Option<Outcome> {
+    pub(super) fn apply(&self, from: &Outcome, edit: &Edit) -> Option<Applied> {
+        let result = text::apply_with_remarks(&edit.files)?;
         let edited = from.schema.edited(|source| {
-            let file = edit.files.iter().find(|file| file.source.is(source))?;
-            let text = Splice::apply(file.splices.clone(), &source.text);
+            let index = edit.files.iter().position(|file| file.source.is(source))?;
+            let text = result.texts[index].clone();
             Some(match self.columns {
                 Some(columns) => text::within_columns(&source.text, text, columns),
                 None => text,
@@ -135,8 +160,9 @@ impl Repairer<'_> {
             ..self.start(&Arc::new(schema))
         };
         let removed = from.differences().filter(|old| !after.has(old)).cloned().collect();
-        after.steps.push((edit.words.clone(), removed));
-        Some(after)
+        let words = describe::edit(&edit.words, &result.removed);
+        after.steps.push(Step { words, removed, completes: Vec::new() });
+        Some(Applied { outcome: after, lost_names: result.lost_names })
     }
 
     /// The differences that have appeared or grown.

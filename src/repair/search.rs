@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use super::outcome::{Obstacle, Outcome};
 use super::progress::is_same;
 use super::propose::Reach;
-use super::repairer::{Edit, Repairer};
+use super::repairer::{Applied, Edit, Repairer};
 use crate::prove::{Difference, Holder, Kind};
 use crate::side::Side;
+use crate::xml::Name;
 
 /// How many times an edit that uncovers other differences may be followed up before it is judged.
 const FOLLOW_UPS: usize = 2;
@@ -62,6 +63,16 @@ impl Search<'_> {
                 return state;
             }
         }
+    }
+
+    /// Mends what the last edit has `uncovered`.
+    fn follow_up(&mut self, from: Outcome, uncovered: &[Difference], follow_ups: usize) -> Outcome {
+        let done = from.steps.len();
+        let mut after = self.run(from, uncovered, follow_ups);
+        let (earlier, later) = after.steps.split_at_mut(done);
+        let purpose = earlier.last().into_iter().flat_map(|step| &step.removed);
+        later.iter_mut().for_each(|step| step.completes.extend(purpose.clone().cloned()));
+        after
     }
 
     /// Tries each open difference once.
@@ -159,17 +170,20 @@ impl Search<'_> {
                 break;
             };
             (self.proofs_left, obstacle) = (left, obstacle.max(Obstacle::NoEffect));
-            let Some(after) = repairer.apply(state, edit).filter(helps) else { continue };
+            let applied = repairer.apply(state, edit).filter(|own| helps(&own.outcome));
+            let Some(Applied { outcome: after, lost_names }) = applied else { continue };
             let worse = repairer.worse(state, &after);
             let is_unasked = |old: &Difference| {
                 !repairer.is_inherent(old)
                     && !after.has(old)
                     && !open.iter().any(|own| is_same(own, old))
             };
-            if !worse.is_empty() {
+            if misses_any(&lost_names, state, &after) {
+                obstacle = obstacle.max(Obstacle::Worse);
+            } else if !worse.is_empty() {
                 obstacle = obstacle.max(Obstacle::Worse);
                 promising.push((worse, after));
-            } else if state.differences().any(is_unasked) {
+            } else if !edit.is_of_form && state.differences().any(is_unasked) {
                 overreaching.push(after);
             } else {
                 match repairer.objection(state, &after) {
@@ -182,7 +196,7 @@ impl Search<'_> {
         let followed_up = promising
             .into_iter()
             .take(follow_ups.min(1))
-            .map(|(worse, after)| self.run(after, &worse, follow_ups - 1));
+            .map(|(worse, after)| self.follow_up(after, &worse, follow_ups - 1));
         for mut after in overreaching.into_iter().chain(followed_up) {
             if helps(&after) && repairer.worse(state, &after).is_empty() {
                 after.obstacles.clone_from(&state.obstacles);
@@ -194,4 +208,14 @@ impl Search<'_> {
         }
         Err(obstacle)
     }
+}
+
+/// Whether an edit has taken away one of `names` that the reference has there. A later edit would
+/// declare it anew, without its remarks.
+fn misses_any(names: &[String], before: &Outcome, after: &Outcome) -> bool {
+    let is_among = |name: &Name| names.iter().any(|own| **own == *name.local);
+    (after.differences())
+        .filter(|own| own.accepted_by == Side::Reference && !before.has(own))
+        .flat_map(|own| own.what.subjects())
+        .any(|subject| subject.name().is_some_and(is_among))
 }

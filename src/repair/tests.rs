@@ -134,7 +134,12 @@ fn content_models_follow_a_relax_ng_reference() {
         ),
         (&rnc("a, b, c"), sequence(&format!("{A}<choice>{B}{C}</choice>")), 2, "+<sequence>"),
         (&rnc("a*, a, b"), ab.clone(), 1, "maxOccurs='unbounded'"),
-        (&rnc("xsd:date"), sequence(&format!("<!-- kept -->{A}")), 7, "+<!-- kept -->"),
+        (
+            &rnc("xsd:date"),
+            sequence(&format!("<!-- kept -->{A}")),
+            8,
+            "element 'a': -->+<!-- kept -->",
+        ),
         (&rnc("mixed { a, b }"), ab.clone(), 1, "mixed='true'"),
         (&rnc("a"), root("", ""), 3, "name='a'"),
         (&rnc("empty"), root("", ""), 5, "<length value='0'/>"),

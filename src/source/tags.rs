@@ -16,15 +16,23 @@ impl Splice {
         Self { span, text: text.into() }
     }
 
-    /// Insertions at one place keep their order. A splice inside an earlier one is left out.
-    pub fn apply(mut splices: Vec<Self>, text: &str) -> String {
-        splices.sort_by_key(|splice| (splice.span.start, splice.span.end));
+    /// In the order of the text. Insertions at one place keep theirs, and one inside an earlier one is left out.
+    pub fn effective(splices: &[Self]) -> Vec<&Self> {
+        let (mut sorted, mut at) = (Vec::from_iter(splices), 0);
+        sorted.sort_by_key(|splice| (splice.span.start, splice.span.end));
+        sorted.retain(|splice| {
+            let is_free = splice.span.start >= at;
+            at = if is_free { splice.span.end } else { at };
+            is_free
+        });
+        sorted
+    }
+
+    pub fn apply(splices: Vec<Self>, text: &str) -> String {
         let (mut out, mut at) = (String::with_capacity(text.len()), 0);
-        for splice in splices {
-            if splice.span.start >= at {
-                out.extend([&text[at..splice.span.start], &splice.text]);
-                at = splice.span.end;
-            }
+        for splice in Self::effective(&splices) {
+            out.extend([&text[at..splice.span.start], &splice.text]);
+            at = splice.span.end;
         }
         out + &text[at..]
     }

@@ -100,13 +100,6 @@ impl<'a> Component<'a> {
         own.map(move |node| Self { node, ..self })
     }
 
-    pub fn annotation(self) -> Option<Self> {
-        let first = self.node.first_element_child();
-        first
-            .filter(|node| node.has_tag_name((XSD_NS, "annotation")))
-            .map(|node| Self { node, ..self })
-    }
-
     pub fn child(self, tags: &[&str]) -> Option<Self> {
         self.children().find(|child| tags.contains(&child.tag()))
     }

@@ -1,12 +1,14 @@
 //! Turns operations into edits by span, so that the rest of each file stays as it is.
 
 mod fit;
+mod remarks;
 mod write;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use fit::within_columns;
+pub use remarks::apply_with_remarks;
 
 use super::piece::{Action, Operation, Piece, Value};
 use crate::source::{Source, Splice, written_attributes};
@@ -112,27 +114,12 @@ fn splices<'a>(operation: &Operation<'a>, all: &[Operation<'a>]) -> Option<Vec<S
             let name = |start: usize| span.start + start..span.start + start + at.tag().len();
             ends.into_iter().flatten().map(|start| Splice::new(name(start), *tag)).collect()
         }
-        // A comment goes with a declaration that is removed, but not with a type that gives way to another.
-        Action::Replace(pieces)
-            if pieces.is_empty()
-                && (at.is_global()
-                    || !at.tag().ends_with("Type")
-                    || comments(at).next().is_none()) =>
-        {
-            vec![removal(at, all)]
-        }
+        Action::Replace(pieces) if pieces.is_empty() => vec![removal(at, all)],
         Action::Replace(pieces) => {
-            let mut annotation = at.annotation();
-            let written = |piece| beside.annotated(piece, annotation.take(), margin);
-            let texts: Option<Vec<_>> = pieces.iter().map(written).collect();
-            let text = texts?.join(&gap);
-            // The comments in what is rewritten go above it.
-            let lost = comments(at)
-                .filter(|comment| !text.contains(comment.lines().next().unwrap_or_default()));
-            vec![Splice::new(
-                span,
-                lost.chain((!text.is_empty()).then_some(&*text)).collect::<Vec<_>>().join(&gap),
-            )]
+            let margin = margin.or_else(|| margin_of_several_lines(at));
+            let texts: Option<Vec<_>> =
+                pieces.iter().map(|own| beside.piece(own, margin)).collect();
+            vec![Splice::new(span, texts?.join(&gap))]
         }
         Action::Wrap(last, piece) => {
             vec![Splice::new(span.start..last.node.range().end, beside.piece(piece, margin)?)]
@@ -166,6 +153,13 @@ fn splices<'a>(operation: &Operation<'a>, all: &[Operation<'a>]) -> Option<Vec<S
     })
 }
 
+/// That of the line on which `component` starts, if it ends on another. What replaces it is not put on one line.
+fn margin_of_several_lines(component: Component<'_>) -> Option<&str> {
+    let (text, span) = (text_of(component), component.node.range());
+    let line = text[..span.start].rsplit('\n').next().filter(|_| text[span].contains('\n'))?;
+    Some(&line[..line.len() - line.trim_start_matches([' ', '\t']).len()])
+}
+
 /// Where the lines start that begin within `span` and are not empty.
 fn line_starts(text: &str, span: Range<usize>) -> impl Iterator<Item = usize> {
     let starts = text[span.clone()].match_indices('\n').map(move |(at, _)| span.start + at + 1);
@@ -182,11 +176,6 @@ fn counterpart(attribute: &str) -> Option<&'static str> {
 
 fn takes_place_of(operation: &Operation, attribute: &str) -> bool {
     matches!(operation.action, Action::Set(name, Some(_)) if counterpart(name) == Some(attribute))
-}
-
-fn comments(component: Component<'_>) -> impl Iterator<Item = &str> {
-    let comments = component.node.descendants().filter(|node| node.is_comment());
-    comments.map(move |node| &text_of(component)[node.range()])
 }
 
 fn space_before(component: Component<'_>) -> &str {

@@ -7,7 +7,11 @@ use crate::xsd::Component;
 
 /// The white space before `component`, if it starts its line.
 pub fn indentation(component: Component<'_>) -> Option<&str> {
-    let before = &component.node.document().input_text()[..component.node.range().start];
+    margin_of(component.node)
+}
+
+pub fn margin_of(node: xml::Node<'_>) -> Option<&str> {
+    let before = &node.document().input_text()[..node.range().start];
     let rest = before.trim_end_matches([' ', '\t']);
     (rest.is_empty() || rest.ends_with('\n')).then(|| &before[rest.len()..])
 }
@@ -37,16 +41,6 @@ impl<'a> Writer<'a> {
     /// `margin` is the indentation of the first line, which is not written; none keeps all on one line.
     /// There is no text for a piece that declares a name in a namespace other than the file's.
     pub fn piece(&self, piece: &Piece<'a>, margin: Option<&str>) -> Option<String> {
-        self.annotated(piece, None, margin)
-    }
-
-    /// `piece`, with an annotation that is in the file already as its first child.
-    pub fn annotated(
-        &self,
-        piece: &Piece<'a>,
-        annotation: Option<Component<'a>>,
-        margin: Option<&str>,
-    ) -> Option<String> {
         let line =
             |margin: Option<&str>| margin.map_or(String::new(), |margin| format!("\n{margin}"));
         if let Some([first, last]) = piece.kept {
@@ -67,14 +61,11 @@ impl<'a> Writer<'a> {
         let tag = self.tag(piece.tag);
         let mut text = format!("<{tag}");
         text.extend(attributes.iter().map(|(name, value)| format!(" {name}=\"{value}\"")));
-        if piece.children.is_empty() && annotation.is_none() {
+        if piece.children.is_empty() {
             return Some(text + "/>");
         }
         text.push('>');
         let inner = margin.map(|margin| format!("{margin}{}", self.step()));
-        if let Some(annotation) = annotation {
-            text.extend([line(inner.as_deref()), as_written([annotation; 2], inner.as_deref())]);
-        }
         for child in &piece.children {
             text.extend([line(inner.as_deref()), self.piece(child, inner.as_deref())?]);
         }
@@ -158,7 +149,7 @@ fn as_written([first, last]: [Component; 2], margin: Option<&str>) -> String {
 }
 
 /// Moves each line but the first from the `old` margin to the `new` one.
-fn reindented(text: &str, old: &str, new: &str) -> String {
+pub fn reindented(text: &str, old: &str, new: &str) -> String {
     let moved = |(index, line): (usize, &str)| match line.strip_prefix(old) {
         Some(rest) if index > 0 && !xml::is_blank(line) => format!("{new}{rest}"),
         _ => line.into(),

@@ -129,6 +129,19 @@ fn no_file_is_written_over_another_kind_or_another_input() {
 }
 
 #[test]
+fn a_file_that_both_sides_include_is_not_mended_in_place() {
+    let size = "<simpleType name='size'><restriction base='xs:int'><maxInclusive value='3'/></restriction></simpleType>";
+    let with = |rest: &str| xsd(&format!("<include schemaLocation='both.xsd'/>{rest}"));
+    let folder = pair(
+        &with("<element name='n' type='xs:int'/><element name='m'><simpleType><restriction base='xs:int'/></simpleType></element>"),
+        &with("<element name='n' type='size'/><element name='m' type='size'/>"),
+    )
+    .with("both.xsd", xsd(size));
+    let ran = fix(&folder, "old.xsd new.xsd --ignore-xsi --fix new.xsd");
+    assert_eq!(folder.read("both.xsd"), xsd(size), "{}", ran.stderr);
+}
+
+#[test]
 fn the_copies_of_several_files_refer_to_one_another() {
     for location in
         ["../next/part.xsd", "ROOT/next/part.xsd", "file://ROOT/next/part.xsd", "deep/../part.xsd"]
@@ -152,12 +165,124 @@ fn the_copies_of_several_files_refer_to_one_another() {
 }
 
 #[test]
+fn what_a_new_name_leaves_of_a_difference_is_mended_too() {
+    let folder = pair(
+        &shelf("<element name='book' type='xs:int' minOccurs='0' maxOccurs='3'/>"),
+        &shelf("<element name='tome' type='xs:int' minOccurs='0'/>"),
+    );
+    let two = "<shelf><book>1</book><book>2</book></shelf>";
+    let ran = fix(&folder, "old.xsd new.xsd --format json --fix out.xsd");
+    let (report, first) = (ran.json(), told(&ran, "mended")[0]);
+    assert!(first.contains("name=\"book\"") && first.contains("maxOccurs=\"3\""), "{first}");
+    assert!(xmllint_accepts(&folder, "out.xsd", two));
+    assert_eq!(fix(&folder, "old.xsd out.xsd").code, 0);
+    apply_patch(&folder, findings(&report, "schema-difference")[0]);
+    assert!(xmllint_accepts(&folder, "new.xsd", two));
+}
+
+#[test]
+fn a_default_form_is_mended_where_it_is_written() {
+    let schema = |default: &str, form: &str| {
+        let particles = format!(
+            "<element name='top' type='xs:int' minOccurs='0'{form}/>\n<element name='side' type='xs:int'/>"
+        );
+        shelf(&particles).replacen('>', &format!(" targetNamespace='urn:shelf'{default}>"), 1)
+    };
+    let plain = schema("", "");
+    let (by_default, by_form) =
+        (schema(" elementFormDefault='qualified'", ""), schema("", " form='qualified'"));
+    let grammar = "namespace s = 'urn:shelf'
+        element s:shelf { element top { xsd:int }?, element side { xsd:int } }";
+    for (reference, old, new) in [
+        ("old.xsd", &plain, &by_default),
+        ("old.xsd", &by_default, &plain),
+        ("old.xsd", &plain, &by_form),
+        ("old.xsd", &by_form, &plain),
+        ("old.rnc --ignore-xsi", &plain, &by_default),
+    ] {
+        let folder = pair(old, new).with("old.rnc", grammar);
+        for requirement in ["equivalent", "backward", "forward"] {
+            let ran =
+                fix(&folder, &format!("{reference} new.xsd --require {requirement} --fix out.xsd"));
+            assert_eq!(folder.read("out.xsd").replace('"', "'"), *old, "{}", ran.stderr);
+        }
+    }
+}
+
+#[test]
 fn a_schema_without_a_root_is_mended_and_given_none() {
     let library =
         |particle| xsd(&format!("<group name='g'><sequence>{particle}</sequence></group>"));
     let folder = pair(&library(BOOKS), &library(BOOK));
     let ran = fix(&folder, "old.xsd new.xsd --fix out.xsd");
     assert_eq!(folder.read("out.xsd"), library(BOOKS), "{}", ran.stderr);
+}
+
+#[test]
+fn a_change_beside_the_requirement_is_told() {
+    let optional = |name| format!("<element name='{name}' type='xs:int' minOccurs='0'/>");
+    let untouched = pair(&shelf(&optional("a")), &shelf(&optional("b")));
+    let ran = fix(&untouched, "old.xsd new.xsd --require backward --fix out.xsd");
+    assert!(xmllint_accepts(&untouched, "out.xsd", "<shelf><a>1</a></shelf>"));
+    assert!(xmllint_accepts(&untouched, "out.xsd", "<shelf><b>1</b></shelf>"), "{}", ran.stderr);
+
+    let typed = |name| shelf(&format!("<element name='book' type='xs:{name}'/>"));
+    let folder = pair(&typed("date"), &typed("boolean"));
+    let ran = fix(&folder, "old.xsd new.xsd --ignore-xsi --require backward --fix out.xsd");
+    assert!(!xmllint_accepts(&folder, "out.xsd", "<shelf><book>true</book></shelf>"));
+    assert!(matches!(told(&ran, "also")[..], [line] if line.contains("removed")), "{}", ran.stderr);
+}
+
+#[test]
+fn remarks_move_with_their_particles() {
+    let remarked = |name: &str| {
+        format!(
+            "<!-- before {name} -->\n<element name='{name}' type='xs:int' id='{name}'>\n<annotation><documentation>on {name}</documentation></annotation>\n<!-- in {name} -->\n</element> <!-- after {name} -->"
+        )
+    };
+    let bare = |name: &str| format!("<element name='{name}' type='xs:int'/>");
+    let [x, y, z] = ["x", "y", "z"].map(bare);
+    let grammar = |model: &str| {
+        let defines =
+            ["x", "y", "z"].map(|name| format!("{name} = element {name} {{ xsd:int }}\n"));
+        format!("start = element shelf {{ {model} }}\n{}", defines.concat())
+    };
+    for (name, reference) in [
+        ("old.xsd", shelf(&format!("{z}{y}{x}"))),
+        ("old.xsd", shelf(&format!("{y}{z}{x}"))),
+        ("old.xsd", shelf(&format!("<choice>{z}{x}</choice>{y}"))),
+        ("old.rnc", grammar("z, y, x")),
+        ("old.rnc", grammar("(z | x)+, y")),
+        ("old.rnc", grammar("(z & x), y")),
+    ] {
+        let folder = Folder::new()
+            .with(name, &reference)
+            .with("new.xsd", shelf(&["x", "y", "z"].map(remarked).join("\n")));
+        let ran = fix(&folder, &format!("{name} new.xsd --ignore-xsi --fix out.xsd"));
+        let out = folder.read("out.xsd");
+        assert!(told(&ran, "left").is_empty() && ran.code == 1, "{reference}\n{}", ran.stderr);
+        let words = |text: &str| String::from_iter(text.split_whitespace()).replace('"', "'");
+        for name in ["x", "y", "z"] {
+            let expected = remarked(name).replace('<', "<xs:").replace("<xs:/", "</xs:");
+            assert!(
+                words(&out).contains(&words(&expected.replace("<xs:!", "<!"))),
+                "{reference}\n{out}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_remarks_of_what_is_removed_stay_in_the_file() {
+    let extra = "<!-- since May -->\n<element name='lamp'><annotation><documentation>A lamp -- or two</documentation></annotation></element>";
+    let folder = pair(&shelf(BOOK), &shelf(&format!("{extra}\n{BOOK}")));
+    let ran = fix(&folder, "old.xsd new.xsd --fix out.xsd");
+    assert!(told(&ran, "mended")[0].contains("end of the file"), "{}", ran.stderr);
+    let out = folder.read("out.xsd");
+    let (schema, rest) = out.split_once("<!-- On the former xs:element \"lamp\": -->").unwrap();
+    assert_eq!(format!("{schema}</xs:schema>\n"), shelf(BOOK));
+    assert!(rest.contains("since May") && rest.contains("A lamp -- or two"), "{out}");
+    assert!(xmllint_accepts(&folder, "out.xsd", "<shelf><book>1</book></shelf>"));
 }
 
 #[test]
