@@ -1,5 +1,7 @@
 //! "Mended" means compared again, and nothing of the user's is lost.
 
+mod drawn_edits;
+
 use std::process::Command;
 
 use serde_json::Value;
