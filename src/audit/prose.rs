@@ -1,111 +1,72 @@
 //! What the running text of a document says.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::conflict;
-use crate::datatype::is_nc_name;
-use crate::finding::{Citation, Finding};
-use crate::source::{BlockKind, Document, Site, Source};
-use crate::words;
+use crate::finding::Citation;
+use crate::source::{Document, Site, Source};
 
-/// The first sentence that has all of `phrases`, whatever its case and its line breaks.
-pub fn sentence_with(document: &Document, phrases: &[&str]) -> Option<Site> {
-    document.prose().find_map(|prose| sentence_in(prose, phrases))
+#[derive(Clone)]
+pub struct Sentence<'d> {
+    prose: &'d Arc<Source>,
+    offset: usize,
+    pub text: &'d str,
+    /// In lower case, on one line.
+    flat: String,
 }
 
-fn sentence_in(prose: &Arc<Source>, phrases: &[&str]) -> Option<Site> {
+impl Sentence<'_> {
+    /// Whatever its case and its line breaks.
+    pub fn has(&self, phrase: &str) -> bool {
+        self.flat.contains(&phrase.to_ascii_lowercase())
+    }
+
+    /// The line on which `phrase` begins, or else the sentence.
+    pub fn site_of(&self, phrase: &str) -> Site {
+        let (text, phrase) = (self.text.to_ascii_lowercase(), phrase.to_ascii_lowercase());
+        let found = text.find(&phrase).or_else(|| text.find(phrase.split(' ').next()?));
+        let start = text.len() - text.trim_start().len();
+        self.prose.site(self.offset + found.unwrap_or(start))
+    }
+
+    pub fn cite(&self, phrase: &str) -> Citation {
+        Citation::new(&self.site_of(phrase), phrase, None)
+    }
+}
+
+pub fn sentences(prose: &Arc<Source>) -> impl Iterator<Item = Sentence<'_>> {
     let mut start = 0;
-    prose.text.split_inclusive(['.', '?']).find_map(|sentence| {
+    prose.text.split_inclusive(['.', '?']).map(move |text| {
         let offset = start;
-        start += sentence.len();
-        let flat = sentence.split_whitespace().collect::<Vec<_>>().join(" ").to_ascii_lowercase();
-        phrases.iter().all(|phrase| flat.contains(&phrase.to_ascii_lowercase())).then_some(())?;
-        let first_word = phrases.first()?.split(' ').next()?.to_ascii_lowercase();
-        Some(prose.site(offset + sentence.to_ascii_lowercase().find(&first_word)?))
+        start += text.len();
+        let flat = text.split_whitespace().collect::<Vec<_>>().join(" ").to_ascii_lowercase();
+        Sentence { prose, offset, text, flat }
     })
 }
 
-/// The names that stand alone in angle brackets, with their offsets.
-fn bracketed(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let name_at = |(at, _): (usize, _)| {
-        Some((
-            at,
-            text[at + 1..]
-                .split(|c: char| c.is_whitespace() || c == '<')
-                .next()?
-                .split_once('>')?
-                .0
-                .trim_end_matches('/'),
-        ))
-    };
-    text.match_indices('<')
-        .filter_map(name_at)
-        .filter(|(_, name)| is_nc_name(name) && !name.contains('.'))
+/// The first sentence that has all of `phrases`.
+pub fn sentence_with<'d>(document: &'d Document, phrases: &[&str]) -> Option<Sentence<'d>> {
+    let mut all = document.prose().flat_map(sentences);
+    all.find(|sentence| phrases.iter().all(|phrase| sentence.has(phrase)))
 }
 
-/// Element names in the text that no schema declares.
-///
-/// A name counts if it resembles a declared one, or is in the schemas' lowerCamelCase and is
-/// neither in `foreign` nor used by an example in another vocabulary.
-pub fn undeclared_names(
-    document: &Document,
-    name: &str,
-    declared: &BTreeSet<&str>,
-    foreign: &[&str],
-) -> Vec<Finding> {
-    let is_in_example = |word: &str| {
-        document.blocks_of(BlockKind::Example).any(|block| {
-            ["<", ":"].iter().any(|lead| {
-                [">", " ", "\n", "/"]
-                    .iter()
-                    .any(|end| block.source.text.contains(&format!("{lead}{word}{end}")))
-            })
-        })
-    };
-    let mut mentions: BTreeMap<&str, Vec<Citation>> = BTreeMap::new();
-    for prose in document.prose() {
-        for (offset, word) in bracketed(&prose.text)
-            .filter(|(_, word)| !declared.contains(word) && !foreign.contains(word))
-        {
-            mentions.entry(word).or_default().push(Citation::new(&prose.site(offset), word, None));
-        }
-    }
-    let (mut findings, mut miscased) = (Vec::new(), Vec::new());
-    let id = |word: &str| format!("undeclared-name/{}/{word}", super::stable_name(name));
-    for (word, sites) in mentions {
-        let slip = words::nearest(word, declared.iter().copied()).filter(|_| word.len() > 3);
-        let is_camel_case =
-            word.starts_with(char::is_lowercase) && word.contains(char::is_uppercase);
-        let closest = || {
-            declared.iter().copied().max_by(|a, b| {
-                strsim::jaro_winkler(word, a).total_cmp(&strsim::jaro_winkler(word, b))
-            })
-        };
-        match slip.or_else(|| closest().filter(|_| is_camel_case && !is_in_example(word))) {
-            Some(meant) if meant.eq_ignore_ascii_case(word) => miscased.push((word, meant, sites)),
-            Some(meant) => {
-                let title = format!(
-                    "The text of {name} speaks of <{word}>, which no schema declares; the nearest declared name is <{meant}>."
-                );
-                findings.push(conflict(&id(word), title, sites));
-            }
-            None => {}
-        }
-    }
-    if !miscased.is_empty() {
-        let slips =
-            words::and(miscased.iter().map(|(word, meant, _)| format!("<{word}> for <{meant}>")));
-        let cases = miscased.iter().map(|(word, ..)| id(word)).collect();
-        let sites = miscased.into_iter().flat_map(|(.., sites)| sites).collect();
-        findings.push(Finding {
-            cases,
-            ..conflict(
-                &id("letter-case"),
-                format!("The text of {name} has element names in the wrong case: {slips}."),
-                sites,
-            )
-        });
-    }
-    findings
+/// A word in quotation marks.
+pub struct Quoted<'t> {
+    pub offset: usize,
+    pub word: &'t str,
+    pub before: &'t str,
+    pub after: &'t str,
+}
+
+pub fn quoted_words(text: &str) -> impl Iterator<Item = Quoted<'_>> {
+    const MARKS: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
+    text.match_indices(MARKS).filter_map(move |(at, mark)| {
+        let (before, rest) = (&text[..at], &text[at + mark.len()..]);
+        let end = rest.find(|c: char| c.is_whitespace() || MARKS.contains(&c))?;
+        let (word, after) = (&rest[..end], rest[end..].strip_prefix(MARKS)?);
+        let stands_alone =
+            !before.ends_with(char::is_alphanumeric) && !after.starts_with(char::is_alphanumeric);
+        // A comma or a full stop may have slipped inside the marks.
+        let word = word.trim_end_matches([',', '.']);
+        (stands_alone && !word.is_empty()).then_some(Quoted { offset: at, word, before, after })
+    })
 }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::conflict;
+use super::{Sentence, conflict};
 use crate::engine::Panel;
-use crate::finding::{Citation, Finding};
+use crate::finding::{Citation, Finding, Impact};
 use crate::grammar::{Grammar, ValueDecl};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
@@ -52,15 +52,16 @@ pub fn unreachable(
         let mention = documents
             .iter()
             .find_map(|document| super::sentence_with(document, &[&format!("<{name}>")]));
-        sites.extend(mention.iter().map(|site| Citation::new(site, &name.local, None)));
-        let consequence = if mention.is_some() {
-            "The text describes it, so a message that follows the text is invalid. "
-        } else {
-            ""
-        };
-        conflict(&format!("unreachable/{name}"), title, sites).noting(format!(
-            "{consequence}Either allow it where it belongs, in both schemas, or remove it."
-        ))
+        let cite =
+            |own: &Sentence| Citation::new(&own.site_of(&format!("<{name}>")), &name.local, None);
+        sites.extend(mention.iter().map(cite));
+        // The first is the reference's, if that declares it.
+        let blamed = sites[0].side.unwrap_or(Side::Candidate);
+        let notes = mention
+            .map(|_| "The text describes it, so a message that follows the text is invalid.");
+        let notes = Vec::from_iter(notes.map(Into::into));
+        Finding { blamed, notes, ..conflict(&format!("unreachable/{name}"), title, sites) }
+            .advising("Either allow it where it belongs, in both schemas, or remove it.")
     };
     stranded.into_iter().map(finding).collect()
 }
@@ -100,7 +101,9 @@ pub fn defaults(grammars: Pair<&Grammar>, labels: Pair<&str>) -> Vec<Finding> {
             let sites = Side::BOTH.map(|side| {
                 Citation::new(&declared[side].site, &attribute.to_string(), Some(side))
             });
-            findings.push(conflict(&format!("default/{element}/{attribute}"), title, sites.into()));
+            let finding = conflict(&format!("default/{element}/{attribute}"), title, sites.into());
+            let advice = format!("Give it the default that it has in {}.", labels.reference);
+            findings.push(finding.advising(advice).with_impact(Impact::Interoperation));
         }
     }
     findings
@@ -136,9 +139,11 @@ pub fn imports(schema: &Schema, role: &str, panel: &Panel) -> Vec<Finding> {
             role.to_lowercase().replace(' ', "-"),
             Name::new(&import.namespace, "").prefix()
         );
-        conflict(&id, title, sites).noting(format!(
-            "{tried}For the comparison, a schema for that namespace was loaded first."
-        ))
+        conflict(&id, title, sites)
+            .noting(format!(
+                "{tried}For the comparison, a schema for that namespace was loaded first."
+            ))
+            .advising("Give the import a schemaLocation.")
     };
     schema.unlocated_imports.iter().map(finding).collect()
 }

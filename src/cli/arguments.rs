@@ -10,7 +10,7 @@ use crate::files::Error;
 use crate::finding::Requirement;
 use crate::generate::{DEFAULT_COUNT, DEFAULT_SEED};
 use crate::lost::errata::Selection;
-use crate::report::Format;
+use crate::report::{ComparisonFormat, Format};
 use crate::side::Pair;
 use crate::source::Catalogs;
 
@@ -143,7 +143,7 @@ pub struct Reporting {
     pub fix: Option<PathBuf>,
     /// The form of the report
     #[arg(long, default_value = "text")]
-    pub format: Format,
+    pub format: ComparisonFormat,
     /// Print every finding in full, however many there are
     #[arg(long)]
     pub all: bool,
@@ -163,6 +163,9 @@ pub struct Check {
     /// An extension schema to go with --xsd
     #[arg(long, value_name = "FILE", requires = "xsd")]
     pub ext: Option<PathBuf>,
+    /// The grammar that the extension schema is held to [default: what -18's text says]
+    #[arg(long, value_name = "FILE")]
+    pub ext_reference: Option<PathBuf>,
     /// An RFC to take the RELAX NG from [default: the bundled RFC 5222]
     #[arg(long, value_name = "FILE", conflicts_with = "rng")]
     pub rfc: Option<PathBuf>,

@@ -31,6 +31,7 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
         .collect::<Result<Vec<_>, _>>()?
         .into_iter()
         .unzip();
+    let extension_reference = arguments.ext_reference.as_deref().map(Source::read).transpose()?;
     let (errata, seed) = (&arguments.errata.selection, arguments.reporting.seed);
     run(&arguments.reporting, Candidate::Draft(&draft), |setting| {
         let Setting { panel, progress, .. } = setting;
@@ -39,6 +40,7 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
             draft: mended.as_ref().unwrap_or(&draft),
             rfc: rfc.clone(),
             errata: errata.clone(),
+            extension_reference: extension_reference.clone(),
             corpus: corpus.concat(),
             seed,
             panel,
@@ -56,12 +58,12 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
 
 /// The draft as `--fix` has mended it, in the run that checks the result.
 fn mended(arguments: &Check, given: &Draft, setting: Setting) -> Result<Option<Draft>, Error> {
-    let main = arguments.draft.as_deref().unwrap_or(Path::new(&given.xsd.file));
-    let Some(copy) = setting.mended(main) else { return Ok(None) };
+    let main = arguments.draft.as_deref().or(given.xsd.as_ref().map(|own| Path::new(&own.file)));
+    let Some(copy) = main.and_then(|main| setting.mended(main)) else { return Ok(None) };
     let extension = arguments.ext.as_deref().map(|path| setting.mended(path).unwrap_or(path));
     Ok(Some(match (&arguments.draft, &arguments.xsd) {
         (Some(_), _) => Draft::from_document(copy)?,
         (None, Some(_)) => Draft::from_files(copy, extension)?,
-        (None, None) => Draft { xsd: Source::read(copy)?, ..Draft::bundled() },
+        (None, None) => Draft { xsd: Some(Source::read(copy)?), ..Draft::bundled() },
     }))
 }

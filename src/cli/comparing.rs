@@ -60,7 +60,6 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             seed: arguments.reporting.seed,
             count: setting.corpus_size(arguments.count),
             curated: Vec::new(),
-            oddities: Vec::new(),
             panel,
             progress,
         }

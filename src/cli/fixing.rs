@@ -122,12 +122,12 @@ fn repairs(
     let (outcome, conflicts) = match candidate {
         Candidate::Draft(draft) => {
             fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {
-                fixes::mend_conflicts(draft, repairer, schema, mend(repairer), &failing)
+                fixes::mend_conflicts(draft, repairer, schema, mend(repairer), report)
             })
         }
         Candidate::Operand(_) => (with_repairer(compared, panel, mend), Default::default()),
     };
     let mut changes = outcome.schema.changes_from(schema);
-    changes.extend(conflicts.openapi.filter(|(old, new)| old.text != new.text));
+    changes.extend(conflicts.changes);
     Repairs { changes, outcomes: vec![outcome], conflicts: conflicts.mended }
 }

@@ -115,9 +115,10 @@ pub fn run(
         }
         (Some(baseline), None) => {
             baseline.mark(&mut report)?;
-            if baseline.is_coarse() {
-                tell("note", COARSE);
-                report.notes.push(words::capitalised(COARSE) + ".");
+            let coarse = baseline.is_coarse().then(|| COARSE.to_owned());
+            for notice in coarse.into_iter().chain(baseline.notice_of_later_checks(&report)) {
+                tell("note", &notice);
+                report.notes.push(words::capitalised(&notice) + ".");
             }
         }
         (None, None) => {}

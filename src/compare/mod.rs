@@ -11,7 +11,6 @@ mod renaming;
 use std::sync::Arc;
 
 pub use account::Account;
-pub use oddities::Oddity;
 pub use renaming::{Detection, Renaming};
 
 use crate::engine::{Ballot, Jury, Panel};
@@ -38,8 +37,6 @@ pub struct Comparison<'a> {
     pub count: Option<usize>,
     /// Well-formed documents to run beside the generated ones.
     pub curated: Vec<Generated>,
-    /// What engines disagreed about elsewhere in the run, to be reported with the rest.
-    pub oddities: Vec<Oddity>,
     pub panel: &'a Panel,
     pub progress: Progress<'a>,
 }
@@ -141,11 +138,7 @@ impl Comparison<'_> {
             ..Report::without_comparison(self.subjects.clone())
         };
         confirm::differences(&self, &bench, proof, &trials, &mut report);
-        for side in Side::BOTH {
-            let judged = trials.iter().map(|trial| (&trial.document, trial.ballots[side]));
-            self.oddities.extend(Oddity::find(&bench.0[side], side, judged));
-        }
-        oddities::report(self.oddities, &bench, &mut report);
+        oddities::report(&trials, &bench, &mut report);
         guests::report(self.panel, &bench, &trials, &mut report);
         report.engines = self.panel.statuses();
         (report, trials)

@@ -2,33 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use super::Bench;
 use super::blame::{Blame, Inquest};
+use super::{Bench, Trial};
 use crate::engine::{Ballot, EngineName, Jury, Standing, Topic};
 use crate::finding::{Doubt, Example, Finding, Kind, Report};
 use crate::generate::Generated;
-use crate::side::{Pair, Side};
+use crate::side::Side;
 use crate::words;
 
 const MOST_SHRUNK: usize = 80;
 /// For one engine on one topic.
 const MOST_EXAMPLES: usize = 2;
 
-pub struct Oddity {
+struct Oddity {
     blame: Blame,
     /// Whether it is no sign of a fault in lostcheck.
     is_excused: bool,
-    /// The schema that was judged; none for one that is not being compared.
-    side: Option<Side>,
 }
 
 impl Oddity {
     /// Looks into one document for each origin and pattern of votes.
-    pub fn find<'d>(
-        jury: &Jury,
-        side: impl Into<Option<Side>>,
-        judged: impl Iterator<Item = (&'d Generated, Ballot)>,
-    ) -> Vec<Self> {
+    fn find<'d>(jury: &Jury, judged: impl Iterator<Item = (&'d Generated, Ballot)>) -> Vec<Self> {
         let mut smallest: BTreeMap<_, &str> = BTreeMap::new();
         for (document, ballot) in judged.filter(|(_, ballot)| ballot.standing() >= Standing::Split)
         {
@@ -37,28 +31,28 @@ impl Oddity {
                 .or_insert(&document.text);
             *known = std::cmp::min_by_key(*known, &document.text, |text| text.len());
         }
-        let (inquest, side) = (Inquest::new(jury), side.into());
+        let inquest = Inquest::new(jury);
         let oddities = |((_, ballot, _), text): ((_, Ballot, _), &str)| {
             let blames = inquest.blames(text, ballot);
             let is_excused = inquest.excuses_all(&blames, ballot);
-            blames.into_iter().map(move |blame| Self { blame, is_excused, side })
+            blames.into_iter().map(move |blame| Self { blame, is_excused })
         };
         smallest.into_iter().take(MOST_SHRUNK).flat_map(oddities).collect()
     }
 }
 
-pub fn report(mut oddities: Vec<Oddity>, bench: &Bench, report: &mut Report) {
-    oddities.sort_by_cached_key(|Oddity { blame, side, .. }| {
-        (side.is_none(), blame.document.len(), blame.document.clone())
-    });
+pub fn report(trials: &[Trial], bench: &Bench, report: &mut Report) {
+    let on = |side: Side| {
+        let judged = trials.iter().map(|trial| (&trial.document, trial.ballots[side]));
+        Oddity::find(&bench.0[side], judged)
+    };
+    let mut oddities = Vec::from_iter(Side::BOTH.into_iter().flat_map(on));
+    oddities.sort_by_cached_key(|own| (own.blame.document.len(), own.blame.document.clone()));
     let examples =
         bench.examples(oddities.iter().map(|oddity| oddity.blame.document.clone()).collect());
     let mut by_engine: BTreeMap<EngineName, Vec<(Topic, Example)>> = BTreeMap::new();
-    for (Oddity { blame, is_excused, side }, mut example) in oddities.into_iter().zip(examples) {
-        let Blame { engine, topic, ballot, .. } = blame;
-        if side.is_none() {
-            example.ballots = Pair { reference: Ballot::default(), candidate: ballot };
-        }
+    for (Oddity { blame, is_excused }, example) in oddities.into_iter().zip(examples) {
+        let Blame { engine, topic, .. } = blame;
         if !is_excused {
             let title = format!("Every outside engine contradicts lostcheck on {topic}.");
             let is_new = report.doubts.iter().filter(|doubt| doubt.title == title).count()
@@ -70,8 +64,7 @@ pub fn report(mut oddities: Vec<Oddity>, bench: &Bench, report: &mut Report) {
         let shown = by_engine.entry(engine).or_default();
         let alike: Vec<&Example> =
             shown.iter().filter(|(own, _)| *own == topic).map(|(_, example)| example).collect();
-        if alike.len() < MOST_EXAMPLES
-            && alike.iter().all(|known| side.is_some() && known.ballots != example.ballots)
+        if alike.len() < MOST_EXAMPLES && alike.iter().all(|known| known.ballots != example.ballots)
         {
             shown.push((topic, example));
         }

@@ -1,8 +1,11 @@
 //! What `check` and `compare` find, whatever form it is reported in.
 
+mod account;
 mod baseline;
+mod checks;
 mod defaults;
 mod differences;
+mod extension;
 mod namespaces;
 mod requirement;
 mod undecided;
@@ -11,9 +14,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+pub use account::{Account, Accounted, Checked, Condition, Identity, Role};
 pub use baseline::Baseline;
+pub use checks::{Check, Formerly};
 pub use defaults::{ListedDefault, list as of_defaults};
 pub use differences::{Draft, findings as of_differences};
+pub use extension::{Comparand, ID_PREFIX as EXTENSION_PREFIX};
 pub use requirement::Requirement;
 
 use crate::engine::{Ballot, Status};
@@ -50,6 +56,9 @@ impl Kind {
 pub struct Citation {
     pub file: String,
     pub line: usize,
+    /// In a document, where the line stands, such as "section 8.3, Figure 6".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub section: Option<String>,
     /// The element, attribute or path that the line is about.
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,11 +76,19 @@ impl Citation {
         Self {
             file: site.file().into(),
             line: origin.line,
+            section: None,
             name: name.into(),
             side,
             text: excerpt(site.text().trim(), name),
             amended_by: origin.patch,
         }
+    }
+}
+
+impl std::fmt::Display for Citation {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)?;
+        self.section.iter().try_for_each(|section| write!(f, " ({section})"))
     }
 }
 
@@ -131,6 +148,9 @@ pub enum Novelty {
     Unknown,
     New,
     Known,
+    /// Found by a check that the baseline's release did not have.
+    #[serde(rename = "known")]
+    Unarmed,
 }
 
 /// What is new about a finding that the baseline lists.
@@ -151,6 +171,16 @@ pub enum Reach {
     ExtraRoot,
     /// Only those with xsi attributes.
     Xsi,
+}
+
+/// What a fault does to those who implement the document, the worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Impact {
+    /// Two implementations that each follow a part of it do not work together.
+    Interoperation,
+    /// It lets a faulty message pass, misleads a reader or stops a tool.
+    Misleading,
+    Editorial,
 }
 
 #[derive(Clone, Debug)]
@@ -177,6 +207,14 @@ pub struct Finding {
     /// From the nearest document that both schemas accept, to the witness.
     pub diff: Option<String>,
     pub fix: Option<Fix>,
+    /// How to mend it, where there may be no patch.
+    pub advice: Option<String>,
+    pub impact: Impact,
+    /// Whose fault it is. The reference's own are set apart in a review.
+    pub blamed: Side,
+    pub comparand: Comparand,
+    /// None for what every release has looked for.
+    pub check: Option<(Check, Formerly)>,
     pub novelty: Novelty,
     pub news: Vec<News>,
     /// Whether it is beside the question that the run was asked.
@@ -208,6 +246,11 @@ impl Finding {
             examples: Vec::new(),
             diff: None,
             fix: None,
+            advice: None,
+            impact: Impact::Misleading,
+            blamed: Side::Candidate,
+            comparand: Comparand::Main,
+            check: None,
             novelty: Novelty::Unknown,
             is_waived: false,
         }
@@ -223,6 +266,7 @@ impl Finding {
         );
         Self {
             cases: vec![format!("{id}: {}", error.message)],
+            blamed: side,
             ..Self::new(
                 Kind::SchemaError,
                 id,
@@ -237,8 +281,30 @@ impl Finding {
         self
     }
 
+    pub fn advising(self, advice: impl Into<String>) -> Self {
+        Self { advice: Some(advice.into()), ..self }
+    }
+
+    pub fn with_impact(self, impact: Impact) -> Self {
+        Self { impact, ..self }
+    }
+
+    pub fn found_by(self, check: Check, formerly: Formerly) -> Self {
+        Self { check: Some((check, formerly)), ..self }
+    }
+
+    pub fn is_references_own(&self) -> bool {
+        self.kind == Kind::SpecConflict && self.blamed == Side::Reference
+    }
+
+    /// The draft's faults come first, then the reference's own, then the validators'.
+    pub fn rank(&self) -> (Kind, bool) {
+        (self.kind, self.is_references_own())
+    }
+
     pub fn fails(&self) -> bool {
-        self.kind != Kind::EngineQuirk && self.novelty != Novelty::Known && !self.is_waived
+        let is_accepted = matches!(self.novelty, Novelty::Known | Novelty::Unarmed);
+        self.kind != Kind::EngineQuirk && !is_accepted && !self.is_waived
     }
 
     /// Whether it shows a document that `side` alone accepts.
@@ -284,6 +350,7 @@ pub enum Verdict {
 pub enum Label {
     Role(Side),
     Language(Language),
+    Named(&'static str),
 }
 
 impl std::fmt::Display for Label {
@@ -291,6 +358,7 @@ impl std::fmt::Display for Label {
         match self {
             Self::Role(side) => write!(f, "the {}", side.name()),
             Self::Language(language) => write!(f, "the {}", language.name()),
+            Self::Named(name) => f.write_str(name),
         }
     }
 }
@@ -351,7 +419,10 @@ pub struct Report {
     pub corpus: Option<CorpusRun>,
     pub engines: Vec<Status>,
     pub notes: Vec<String>,
+    pub is_under_baseline: bool,
     pub gone: Vec<Gone>,
+    pub account: Account,
+    pub extension: Option<Box<Report>>,
 }
 
 impl Report {
@@ -367,8 +438,15 @@ impl Report {
             corpus: None,
             engines: Vec::new(),
             notes: Vec::new(),
+            is_under_baseline: false,
             gone: Vec::new(),
+            account: Account::default(),
+            extension: None,
         }
+    }
+
+    pub fn sort(&mut self) {
+        self.findings.sort_by_key(Finding::rank);
     }
 
     pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Finding> {
@@ -390,7 +468,7 @@ impl Report {
 
     /// Whether `side` accepts everything that the other does, if that is known.
     pub fn includes_other(&self, side: Side) -> Option<bool> {
-        let misses = self.findings.iter().any(|finding| finding.favours(side.other()));
+        let misses = self.of_kind(Kind::SchemaDifference).any(|own| own.favours(side.other()));
         let is_settled = self.corpus.is_some()
             && self.doubts.is_empty()
             && self.undecided.iter().all(|open| open.accepted_by == Some(side));

@@ -30,7 +30,11 @@ impl Report {
         self.requirement = requirement;
         let Some(side) = requirement.bounded() else { return };
         for finding in &mut self.findings {
-            finding.is_waived = finding.kind != Kind::SchemaError && !finding.favours(side);
+            finding.is_waived = match finding.kind {
+                Kind::SchemaError => false,
+                Kind::SchemaDifference => !finding.favours(side),
+                Kind::SpecConflict | Kind::EngineQuirk => true,
+            };
         }
     }
 
@@ -39,7 +43,9 @@ impl Report {
         let bounded = self.requirement.bounded();
         let bears =
             |open: &Undecided| open.accepted_by.zip(bounded).is_none_or(|(own, side)| own == side);
+        let is_extension_open = self.extension.iter().any(|own| own.has_open_questions());
         !self.doubts.is_empty()
+            || (bounded.is_none() && is_extension_open)
             || (bounded.is_some() && self.corpus.is_none())
             || self.undecided.iter().any(|open| open.novelty != Novelty::Known && bears(open))
     }

@@ -20,5 +20,18 @@ bundled! {
     xml_schema: "relaxng/lost1.rng",
     xsd: "schemas/lost1.xsd",
     extension: "schemas/lostPlannedChange1.xsd",
+    extension_reference: "schemas/extension-reference.rnc",
     openapi: "schemas/openapi.yaml"
+}
+
+/// Where the draft or the RFC prints a bundled file.
+pub fn section_of(file: &str) -> Option<String> {
+    let sections = [
+        (compact_schema as fn() -> Arc<Source>, "section 15"),
+        (xml_schema, "appendix A"),
+        (xsd, "section 6"),
+        (extension, "section 7"),
+        (openapi, "section 8"),
+    ];
+    sections.into_iter().find(|(source, _)| source().file == file).map(|(_, own)| own.into())
 }

@@ -5,10 +5,12 @@ use super::poll::PollChecker;
 use super::rules::published::{self, Extension};
 use super::rules::{self, Context};
 use super::{bundle, recognise};
+use crate::audit::Description;
 use crate::diagnostic::{self, Remark, Severity};
-use crate::grammar::{Fault, TooComplex, Validator};
+use crate::grammar::{Fault, Grammar, TooComplex, Validator};
 use crate::input::{Message, Provenance, Roots};
 use crate::schema::{Language, Schema};
+use crate::side::Pair;
 use crate::validate::{Assessment, Checker, Verdicts, in_message, parse_body};
 use crate::xml::{self, Node, Refusal};
 
@@ -35,7 +37,7 @@ impl Schemas {
 pub struct LostChecker<'a> {
     relax_ng: Validator<'a>,
     xsd: Validator<'a>,
-    extension: Validator<'a>,
+    extension: Option<Validator<'a>>,
     poll: PollChecker,
     /// The codes of the rules that are switched off.
     allowed: &'a [String],
@@ -45,7 +47,22 @@ impl<'a> LostChecker<'a> {
     pub fn new(schemas: &'a Schemas, allowed: &'a [String]) -> Self {
         let [relax_ng, xsd, extension] = [&schemas.relax_ng, &schemas.xsd, &schemas.extension]
             .map(|schema| Validator::new(&schema.grammar));
-        Self { relax_ng, xsd, extension, poll: PollChecker::default(), allowed }
+        Self { relax_ng, xsd, extension: Some(extension), poll: PollChecker::default(), allowed }
+    }
+
+    /// For the examples of a draft, under its own schemas and description.
+    pub fn under(
+        main: Pair<&'a Grammar>,
+        extension: Option<&'a Grammar>,
+        description: Option<&Description>,
+    ) -> Self {
+        Self {
+            relax_ng: Validator::new(main.reference),
+            xsd: Validator::new(main.candidate),
+            extension: rules::for_extension(extension),
+            poll: PollChecker::under(description),
+            allowed: &[],
+        }
     }
 
     fn is_on(&self, remark: &Remark) -> bool {
@@ -87,7 +104,7 @@ impl<'a> LostChecker<'a> {
         let request = request.and_then(|request| parse_body(request).ok());
         let mut context = Context {
             root,
-            extension: Some(&mut self.extension),
+            extension: self.extension.as_mut(),
             request: request.as_ref().map(|tree| tree.root_element()),
             remarks: Vec::new(),
         };

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::poll;
 use super::specification::{Draft, LABELS, STEM};
+use super::{extension, poll};
 use crate::audit;
 use crate::compare::Trial;
 use crate::engine::{Panel, verdicts_under_xsd_1_1};
-use crate::finding::{Assurance, Citation, Finding, Fix, Kind, Report};
+use crate::finding::{Assurance, Citation, Compared, Finding, Fix, Kind, Report};
 use crate::prove::Universe;
 use crate::repair::{self, Outcome, Repairer};
 use crate::schema::Schema;
@@ -64,6 +64,12 @@ pub fn with_repairer<T>(
     })
 }
 
+fn extension_repairer<'a>(compared: &'a Compared, panel: &'a Panel) -> Repairer<'a> {
+    let Compared { schemas, universe } = compared;
+    let columns = Some(repair::DRAFT_COLUMNS);
+    Repairer { reference: &schemas.reference, universe, panel, columns, admits: &|_| true }
+}
+
 pub fn attach(
     draft: &Draft,
     schemas: Option<&Pair<Arc<Schema>>>,
@@ -74,20 +80,24 @@ pub fn attach(
     let shared = shared_shapes(trials);
     // Without a document, a patch is for the file that --out writes.
     let name_of = |source: &Arc<Source>| match &draft.document {
-        None if source.is(&draft.xsd) => format!("{STEM}.xsd"),
+        None if draft.xsd.iter().any(|own| own.is(source)) => format!("{STEM}.xsd"),
+        None if draft.extension.iter().any(|own| own.is(source)) => {
+            format!("{}.xsd", extension::STEM)
+        }
         None if draft.openapi.iter().any(|own| own.is(source)) => "openapi.yaml".into(),
         _ => source.file.clone(),
     };
     let on_schema = |patch: &Patch| {
-        let (schemas, patched) = (schemas?, patch.apply(&draft.xsd)?);
+        let original = &schemas?.candidate.source;
+        let patched = patch.apply(original)?;
         let removed = tested(
-            &schemas.candidate,
+            &schemas?.candidate,
             &Schema::compile(&patched, STEM, &[]).ok()?,
             &shared,
             trials,
             report,
         )?;
-        Some((removed, stored(patch, Assurance::Tested, (draft.xsd.clone(), patched), &name_of)))
+        Some((removed, stored(patch, Assurance::Tested, (original.clone(), patched), &name_of)))
     };
     let on_openapi = |patch: &Patch| {
         let original = draft.openapi.as_ref()?;
@@ -102,6 +112,11 @@ pub fn attach(
     for finding in &mut report.findings {
         let mends = working.iter().find(|(removed, _)| is_among(finding, removed));
         finding.fix = mends.map(|(_, fix)| fix.clone());
+    }
+    if let Some(Report { compared: Some(compared), findings, .. }) = report.extension.as_deref_mut()
+    {
+        let repairer = extension_repairer(compared, panel);
+        repair::offer(&repairer, &compared.schemas.candidate, findings, &name_of);
     }
     let Some(schemas @ Pair { candidate, .. }) = schemas else { return };
     with_repairer(draft, schemas, panel, |repairer| {
@@ -119,8 +134,8 @@ pub fn attach(
 /// What `--fix` does about the conflicts that the audit found.
 #[derive(Default)]
 pub struct Conflicts {
-    /// The OpenAPI description, before and after.
-    pub openapi: Option<(Arc<Source>, Arc<Source>)>,
+    /// The extension schema and the OpenAPI description, before and after.
+    pub changes: Vec<(Arc<Source>, Arc<Source>)>,
     /// The id of each finding that is gone, and what was done.
     pub mended: Vec<(String, String)>,
 }
@@ -130,9 +145,10 @@ pub fn mend_conflicts(
     repairer: &Repairer,
     original: &Schema,
     mut outcome: Outcome,
-    failing: &[&Finding],
+    report: &Report,
 ) -> (Outcome, Conflicts) {
-    let mut conflicts = Conflicts::default();
+    let failing = Vec::from_iter(report.findings.iter().filter(|finding| finding.fails()));
+    let mut conflicts = mend_extension(report, &failing, repairer.panel);
     if let Some(finding) = failing.iter().find(|finding| is_about_xml_import(finding, original)) {
         let is_unlocated = |schema: &Schema| {
             schema.unlocated_imports.iter().any(|import| import.namespace == XML_NS)
@@ -156,14 +172,40 @@ pub fn mend_conflicts(
             current = patched.clone();
         }
     }
-    (outcome, Conflicts { openapi: Some((openapi.clone(), current)), ..conflicts })
+    conflicts.changes.extend((openapi.text != current.text).then(|| (openapi.clone(), current)));
+    (outcome, conflicts)
+}
+
+/// The built-in extension schema is not written anywhere, so it is not mended.
+fn mend_extension(report: &Report, failing: &[&Finding], panel: &Panel) -> Conflicts {
+    const MOST_PROOFS: usize = 200;
+    let Some(Report { compared: Some(compared), findings, .. }) = report.extension.as_deref()
+    else {
+        return Conflicts::default();
+    };
+    let (schema, repairer) = (&compared.schemas.candidate, extension_repairer(compared, panel));
+    let with_copy = |own| Some((own, *failing.iter().find(|copy| copy.is_copy_of(own))?));
+    let pairs = findings.iter().filter_map(with_copy).filter(|_| schema.source.folder.is_some());
+    let pairs: Vec<(&Finding, &Finding)> = pairs.collect();
+    let wanted = Vec::from_iter(pairs.iter().flat_map(|(own, _)| own.differences.clone()));
+    let outcome = repair::mend(&repairer, &repairer.start(schema), &wanted, MOST_PROOFS, None);
+    let how = |(own, copy): &(&Finding, &Finding)| {
+        (copy.id.clone(), repair::mended(&outcome, &own.differences))
+    };
+    Conflicts {
+        changes: outcome.schema.changes_from(schema),
+        mended: pairs.iter().map(how).collect(),
+    }
 }
 
 fn is_about_xml_import(finding: &Finding, schema: &Schema) -> bool {
     let imports = schema.unlocated_imports.iter().filter(|import| import.namespace == XML_NS);
-    let mut cited =
-        imports.map(|import| Citation::new(&import.site, XML_NS, Some(Side::Candidate)));
-    finding.kind == Kind::SpecConflict && cited.any(|import| finding.sites == [import])
+    let mut cited = imports.map(|import| Citation::new(&import.site, XML_NS, None));
+    let is_it = |own: &Citation, import: &Citation| {
+        (&own.file, own.line, &own.name) == (&import.file, import.line, &import.name)
+    };
+    finding.kind == Kind::SpecConflict
+        && cited.any(|import| matches!(&finding.sites[..], [only] if is_it(only, &import)))
 }
 
 fn is_among(finding: &Finding, cases: &BTreeSet<String>) -> bool {
@@ -181,8 +223,8 @@ fn rechecked(
     openapi: &Arc<Source>,
 ) -> Option<(Arc<Source>, BTreeSet<String>)> {
     let patched = patch.apply(openapi)?;
-    let [before, after] =
-        [openapi, &patched].map(|source| cases(&poll::audit(source, draft.document.as_ref())));
+    let [before, after] = [openapi, &patched]
+        .map(|source| cases(&poll::audit(source, draft.document.as_ref()).checked.findings));
     after.is_subset(&before).then(|| (patched, &before - &after))
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{LOST_NS, bundle};
+use super::{LOST_NS, bundle, extension};
 use crate::files::Error;
 use crate::side::Pair;
 use crate::source::{Block, BlockKind, Catalogs, Document, Source, Surroundings};
@@ -13,7 +13,8 @@ pub const STEM: &str = "lost1";
 
 pub struct Draft {
     pub name: String,
-    pub xsd: Arc<Source>,
+    /// None for a document that has lost it.
+    pub xsd: Option<Arc<Source>>,
     pub extension: Option<Arc<Source>>,
     pub openapi: Option<Arc<Source>>,
     pub document: Option<Document>,
@@ -23,7 +24,7 @@ impl Draft {
     pub fn bundled() -> Self {
         Self {
             name: bundle::DRAFT.into(),
-            xsd: bundle::xsd(),
+            xsd: Some(bundle::xsd()),
             extension: Some(bundle::extension()),
             openapi: Some(bundle::openapi()),
             document: None,
@@ -33,7 +34,7 @@ impl Draft {
     pub fn from_files(xsd: &Path, extension: Option<&Path>) -> Result<Self, Error> {
         Ok(Self {
             name: xsd.display().to_string(),
-            xsd: Source::read(xsd)?,
+            xsd: Some(Source::read(xsd)?),
             extension: extension.map(Source::read).transpose()?,
             openapi: None,
             document: None,
@@ -42,26 +43,34 @@ impl Draft {
 
     pub fn from_document(path: &Path) -> Result<Self, Error> {
         let document = Document::read(path)?;
-        let (main, others): (Vec<&Block>, Vec<&Block>) = document
-            .blocks_of(BlockKind::Xsd)
-            .partition(|block| block.namespace() == Some(LOST_NS));
-        let mut schemas = main
-            .into_iter()
-            .max_by_key(|block| block.source.text.len())
-            .into_iter()
-            .chain(others)
-            .map(|block| block.source.clone());
-        let xsd = schemas.next().ok_or_else(|| Error::in_file(path, "it holds no XML Schema"))?;
-        let (extension, openapi) = (
-            schemas.next(),
-            document.blocks_of(BlockKind::OpenApi).next().map(|block| block.source.clone()),
-        );
+        let schemas = Vec::from_iter(document.blocks_of(BlockKind::Xsd));
+        if schemas.is_empty() && document.unread.is_empty() {
+            return Err(Error::in_file(path, "it holds no XML Schema"));
+        }
+        let is_main = |block: &&Block| block.namespace() == Some(LOST_NS);
+        let is_extension =
+            |block: &&Block| extension::is_meant(&block.source.text, block.namespace());
+        let all = || schemas.iter().copied();
+        let xsd = longest(all().filter(is_main))
+            .or_else(|| longest(all().filter(|own| !is_extension(own))));
+        let others = || all().filter(|own| xsd.iter().all(|main| !main.is(&own.source)));
+        let extension = longest(others().filter(is_extension))
+            .or_else(|| longest(others()).filter(|_| others().count() == 1));
+        let openapi = longest(document.blocks_of(BlockKind::OpenApi));
         Ok(Self { name: name_of(&document), xsd, extension, openapi, document: Some(document) })
     }
 
+    /// Its schemas then also find the others that it prints. The main one is left to the caller,
+    /// who may have mended it.
     pub fn with_catalogs(self, catalogs: &Arc<Catalogs>) -> Self {
-        let extension = self.extension.map(|source| with_catalogs(source, catalogs));
-        Self { xsd: with_catalogs(self.xsd, catalogs), extension, ..self }
+        let blocks = self.document.iter().flat_map(|own| own.blocks_of(BlockKind::Xsd));
+        let mut neighbours = Vec::from_iter(blocks.map(|block| block.source.clone()));
+        neighbours.retain(|own| self.xsd.iter().all(|main| !main.is(own)));
+        let surroundings =
+            Surroundings { catalogs: catalogs.clone(), neighbours, ..Surroundings::default() };
+        let [xsd, extension] =
+            [self.xsd, self.extension].map(|source| Some(source?.within(surroundings.clone())));
+        Self { xsd, extension, ..self }
     }
 }
 
@@ -95,14 +104,8 @@ impl Rfc {
 
     pub fn from_document(path: &Path) -> Result<Self, Error> {
         let document = Document::read(path)?;
-        let longest = |kind| {
-            document
-                .blocks_of(kind)
-                .max_by_key(|block| block.source.text.len())
-                .map(|block| block.source.clone())
-        };
-        let mut schemas =
-            [BlockKind::RelaxNgCompact, BlockKind::RelaxNgXml].map(longest).into_iter().flatten();
+        let kinds = [BlockKind::RelaxNgCompact, BlockKind::RelaxNgXml];
+        let mut schemas = kinds.map(|kind| longest(document.blocks_of(kind))).into_iter().flatten();
         let schema =
             schemas.next().ok_or_else(|| Error::in_file(path, "it holds no RELAX NG schema"))?;
         Ok(Self {
@@ -114,12 +117,13 @@ impl Rfc {
     }
 
     pub fn with_catalogs(self, catalogs: &Arc<Catalogs>) -> Self {
-        Self { schema: with_catalogs(self.schema, catalogs), ..self }
+        let surroundings = Surroundings { catalogs: catalogs.clone(), ..Surroundings::default() };
+        Self { schema: self.schema.within(surroundings), ..self }
     }
 }
 
-fn with_catalogs(source: Arc<Source>, catalogs: &Arc<Catalogs>) -> Arc<Source> {
-    source.within(Surroundings { catalogs: catalogs.clone(), ..Surroundings::default() })
+fn longest<'a>(blocks: impl Iterator<Item = &'a Block>) -> Option<Arc<Source>> {
+    blocks.max_by_key(|block| block.source.text.len()).map(|block| block.source.clone())
 }
 
 /// What the document calls itself, or else its file's name.

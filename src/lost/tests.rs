@@ -48,6 +48,7 @@ fn every_engine_gives_the_curated_verdicts() {
     let jury = panel.jury(&schema);
     for curated in &curated {
         let picked = extension::pick(&curated.document.text, &schema.grammar);
+        let picked = Vec::from_iter(picked.iter().map(|own| own.to_xml()));
         let ballots = jury.vote(&picked.iter().map(String::as_str).collect::<Vec<_>>());
         for engine in [EngineName::Lostcheck, EngineName::Xerces] {
             let verdict = (!picked.is_empty())

@@ -1,11 +1,11 @@
 //! The outline of a report on two schemas.
 
-use super::lineup;
 use super::outline::{Block, Column, Outline, Tone};
+use super::{account, lineup};
 use crate::engine::{Ballot, EngineName};
 use crate::finding::{
-    Assurance, CorpusRun, Example, Finding, Fix, Kind, Label, Novelty, Reach, Report, Requirement,
-    Verdict,
+    Assurance, Comparand, CorpusRun, Example, Finding, Fix, Kind, Label, Novelty, Reach, Report,
+    Requirement, Verdict,
 };
 use crate::side::Side;
 use crate::words::{self, capitalised, count};
@@ -48,11 +48,13 @@ pub fn summary(report: &Report) -> String {
         .map(|finding| finding.novelty)
         .filter(|&novelty| novelty != Novelty::Unknown)
         .collect();
-    let new = novelties.iter().filter(|&&novelty| novelty == Novelty::New).count();
+    let [new, known, unarmed] = [Novelty::New, Novelty::Known, Novelty::Unarmed]
+        .map(|novelty| novelties.iter().filter(|&&own| own == novelty).count());
+    let unarmed = if unarmed > 0 { format!(", {unarmed} not armed") } else { String::new() };
     let baseline = if novelties.is_empty() {
         String::new()
     } else {
-        format!("; {new} new, {} in the baseline", novelties.len() - new)
+        format!("; {new} new, {known} in the baseline{unarmed}")
     };
     format!(
         "{verdict}: {}{baseline}.",
@@ -79,20 +81,12 @@ pub fn outline(report: &Report, detail: Detail) -> Outline {
         // The ids of findings call the sides by these words, whatever their labels.
         let role = match subject.label {
             Label::Role(_) => String::new(),
-            Label::Language(_) => format!(" (the {})", side.name()),
+            Label::Language(_) | Label::Named(_) => format!(" (the {})", side.name()),
         };
         format!("{}{role}: {}", capitalised(&subject.label.to_string()), subject.origin)
     });
-    let completeness = match (report.corpus.is_some(), report.is_complete(), report.verdict()) {
-        (false, ..) => "The schemas were not compared, because one of them does not compile.",
-        (_, true, Verdict::Different) => {
-            "The list of differences is complete: the schemas are proved to agree on everything else."
-        }
-        (_, true, _) => "The schemas are proved to accept the same documents.",
-        (_, false, _) => "There may be other differences, for the reasons given below.",
-    };
-    let findings: Vec<&Finding> =
-        Kind::ALL.into_iter().flat_map(|kind| report.of_kind(kind)).collect();
+    let mut findings = Vec::from_iter(&report.findings);
+    findings.sort_by_key(|own| own.rank());
     let is_brief = detail == Detail::Pressing
         && report.of_kind(Kind::SchemaDifference).count() > MOST_DIFFERENCES_IN_FULL;
     let is_told = |finding: &Finding| {
@@ -103,21 +97,31 @@ pub fn outline(report: &Report, detail: Detail) -> Outline {
             || is_asked_for
             || (finding.is_breaking() && finding.reach == Reach::Ordinary)
     };
-    let mut blocks = lineup::lineup(report, &findings, is_told);
+    let news = lineup::news(report);
+    let mut blocks = Vec::from_iter(lineup::of_news(&findings));
+    blocks.extend(news.iter().map(|_| Block::Paragraph(lineup::answer(report))));
+    blocks.extend(lineup::lineup(report, &findings, is_told));
     let direction = report.corpus.is_some().then(|| direction(report).join(" "));
-    let sentences: Vec<String> = [Some(summary(report)), direction, Some(completeness.into())]
-        .into_iter()
-        .flatten()
-        .collect();
+    let sentences: Vec<String> =
+        [Some(summary(report)), direction, Some(lineup::completeness(report).into())]
+            .into_iter()
+            .flatten()
+            .collect();
     blocks.extend([Block::Paragraph(sentences.join(" ")), Block::List(origins.into())]);
+    if !report.notes.is_empty() {
+        blocks.extend([Block::Paragraph("Notes:".into()), Block::List(report.notes.clone())]);
+    }
     open_points(report, &mut blocks);
     let mut section = None;
     for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| is_told(finding)) {
-        if section.replace(finding.kind) != Some(finding.kind) {
-            blocks.push(Block::Section(capitalised(finding.kind.noun()) + "s"));
+        if section.replace(finding.rank()) != Some(finding.rank()) {
+            blocks.push(Block::Section(match finding.is_references_own() {
+                true => lineup::references_own(report),
+                false => capitalised(finding.kind.noun()) + "s",
+            }));
             blocks.extend((finding.kind == Kind::EngineQuirk).then(|| Block::Paragraph("Here validators disagree about one and the same schema. These are not faults of either schema, and never fail a run.".into())));
         }
-        entry(report, finding, index + 1, &mut blocks);
+        entry(report.comparison_of(finding), finding, index + 1, &mut blocks);
     }
     if !report.gone.is_empty() {
         blocks.extend([
@@ -127,6 +131,7 @@ pub fn outline(report: &Report, detail: Detail) -> Outline {
             ),
         ]);
     }
+    blocks.extend(account::blocks(report));
     method(report, &mut blocks);
     blocks.push(matrix(report, &findings));
     let tone = match report.verdict() {
@@ -139,7 +144,7 @@ pub fn outline(report: &Report, detail: Detail) -> Outline {
             "{} against {}",
             report.subjects.candidate.origin, report.subjects.reference.origin
         ),
-        summary: lineup::answer(report),
+        summary: news.unwrap_or_else(|| lineup::answer(report)),
         tone,
         blocks,
     }
@@ -162,7 +167,7 @@ fn matrix(report: &Report, findings: &[&Finding]) -> Block {
         .iter()
         .map(|(side, engine)| format!("{engine} on {}", report.subjects[*side].label));
     let row = |(index, finding): (usize, &Finding)| {
-        let example = finding.examples.first()?;
+        let example = finding.examples.first().filter(|_| finding.comparand == Comparand::Main)?;
         let cells = columns
             .iter()
             .map(|&(side, engine)| example.ballots[side].of(engine).map_or("–", verb).to_owned());
@@ -217,6 +222,7 @@ fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Blo
         Novelty::Unknown => "",
         Novelty::New => " (new)",
         Novelty::Known => " (in the baseline)",
+        Novelty::Unarmed => " (not armed: its check is later than the baseline)",
     };
     blocks.push(Block::Entry {
         number,
@@ -255,10 +261,13 @@ fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Blo
     let column = |side: Option<Side>| {
         let mut own = finding.sites.iter().filter(|site| site.side == side);
         let citations: Vec<_> = own.by_ref().take(MOST_LINES).cloned().collect();
-        let heading =
-            side.filter(|_| finding.kind != Kind::SchemaError).map_or("The text".into(), |side| {
-                capitalised(&report.subjects[side].label.to_string())
-            });
+        let heading = match side.filter(|_| finding.kind != Kind::SchemaError) {
+            Some(Side::Reference) if finding.comparand == Comparand::Extension => {
+                "The text as a grammar".into()
+            }
+            Some(side) => capitalised(&report.subjects[side].label.to_string()),
+            None => "The text".into(),
+        };
         (!citations.is_empty()).then(|| Column { heading, citations, omitted: own.count() })
     };
     let columns: Vec<Column> = [Some(Side::Reference), Some(Side::Candidate), None]
@@ -266,7 +275,12 @@ fn entry(report: &Report, finding: &Finding, number: usize, blocks: &mut Vec<Blo
         .filter_map(column)
         .collect();
     blocks.extend((!columns.is_empty()).then_some(Block::Lines(columns)));
-    blocks.extend(finding.fix.iter().flat_map(fix));
+    match &finding.fix {
+        Some(own) => blocks.extend(fix(own)),
+        None => blocks.extend(
+            finding.advice.iter().map(|own| Block::Paragraph(format!("Proposed fix: {own}"))),
+        ),
+    }
 }
 
 fn fix(fix: &Fix) -> Vec<Block> {
@@ -297,22 +311,23 @@ fn fix(fix: &Fix) -> Vec<Block> {
 }
 
 fn open_points(report: &Report, blocks: &mut Vec<Block>) {
-    if !report.doubts.is_empty() {
-        blocks.push(Block::Section("Possible faults in lostcheck".into()));
-    }
-    for doubt in &report.doubts {
+    let doubts =
+        report.comparisons().flat_map(|own| own.doubts.iter().map(move |doubt| (own, doubt)));
+    for (index, (comparison, doubt)) in doubts.enumerate() {
+        blocks.extend((index == 0).then(|| Block::Section("Possible faults in lostcheck".into())));
         blocks.extend([
             Block::Paragraph(doubt.title.clone()),
             document("Example".into(), &doubt.example.document),
-            Block::List(verdicts(report, &doubt.example)),
+            Block::List(verdicts(comparison, &doubt.example)),
         ]);
     }
-    if !report.undecided.is_empty() {
-        let points = report
-            .undecided
-            .iter()
-            .map(|open| format!("{}:{}: {}.", open.site.file, open.site.line, open.construct));
-        blocks.extend([Block::Section("Undecided".into()), Block::List(points.collect())]);
+    let points = report.comparisons().flat_map(|own| &own.undecided).map(|open| {
+        let new = if open.novelty == Novelty::New { " (new)" } else { "" };
+        format!("{}: {}{new}.", open.site, open.construct)
+    });
+    let points = Vec::from_iter(points);
+    if !points.is_empty() {
+        blocks.extend([Block::Section("Undecided".into()), Block::List(points)]);
     }
 }
 
@@ -327,7 +342,6 @@ fn method(report: &Report, blocks: &mut Vec<Block>) {
         engine.problems.iter().map(move |problem| format!("{} {state}: {problem}.", engine.name))
     }));
     points.extend(report.corpus.iter().flat_map(|corpus| corpus_points(report, corpus)));
-    points.extend(report.notes.iter().cloned());
     blocks.extend([Block::Section("How this was checked".into()), Block::List(points)]);
 }
 

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::{comparison, lineup, validation};
 use crate::engine::EngineName;
-use crate::finding::{Example, Finding, Kind, Novelty, Report};
+use crate::finding::{Example, Finding, Kind, Novelty, Report, Role};
 use crate::side::{Pair, Side};
 use crate::validate::Run;
 
@@ -50,8 +50,12 @@ fn finding(report: &Report, finding: &Finding) -> Value {
     if let Some(fix) = &finding.fix {
         object["fix"] = json!(fix);
     }
+    if let Some(advice) = &finding.advice {
+        object["advice"] = json!(advice);
+    }
     if finding.novelty != Novelty::Unknown {
         object["baseline"] = json!(finding.novelty);
+        object["armed"] = json!(finding.novelty != Novelty::Unarmed);
         object["news"] = json!(finding.news);
     }
     object
@@ -61,9 +65,13 @@ pub fn of_comparison(report: &Report) -> String {
     let schemas = Pair::new(
         |side| json!({"origin": report.subjects[side].origin, "language": report.subjects[side].language.name(), "accepts_all_of_other": report.includes_other(side)}),
     );
-    let doubts: Vec<Value> = report.doubts.iter().map(|doubt| json!({"title": doubt.title, "document": doubt.example.document, "engines": engines(&doubt.example)})).collect();
-    let report = json!({
+    let doubts: Vec<Value> = report.comparisons().flat_map(|own| &own.doubts).map(|doubt| json!({"title": doubt.title, "document": doubt.example.document, "engines": engines(&doubt.example)})).collect();
+    let new = report.findings.iter().filter(|own| own.novelty == Novelty::New).map(|own| &own.id);
+    let blocks = &report.account.blocks;
+    let examples = blocks.iter().filter(|own| own.identity.role == Role::Example);
+    let mut object = json!({
         "format": FORMAT,
+        "new": Vec::from_iter(new),
         "verdict": report.verdict(),
         "answer": lineup::answer(report),
         "backward_compatible": report.includes_other(Side::Candidate),
@@ -71,8 +79,8 @@ pub fn of_comparison(report: &Report) -> String {
         "complete": report.is_complete(),
         "direction": comparison::direction(report),
         "schemas": schemas,
-        "findings": report.findings.iter().map(|own| finding(report, own)).collect::<Vec<_>>(),
-        "undecided": report.undecided,
+        "findings": report.findings.iter().map(|own| finding(report.comparison_of(own), own)).collect::<Vec<_>>(),
+        "undecided": Vec::from_iter(report.comparisons().flat_map(|own| &own.undecided)),
         "possible_faults": doubts,
         "defaults": report.defaults,
         "gone": report.gone,
@@ -80,7 +88,14 @@ pub fn of_comparison(report: &Report) -> String {
         "corpus": report.corpus,
         "notes": report.notes,
     });
-    format!("{report:#}\n")
+    if !blocks.is_empty() {
+        object["blocks"] = json!(blocks);
+        object["examples"] = json!(Vec::from_iter(examples));
+    }
+    if let Some(members) = object.as_object_mut().filter(|_| !report.is_under_baseline) {
+        members.shift_remove("new");
+    }
+    format!("{object:#}\n")
 }
 
 pub fn of_validation(run: &Run) -> String {

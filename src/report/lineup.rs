@@ -3,7 +3,46 @@
 use super::outline::Block;
 use crate::finding::{Finding, Kind, Label, Novelty, Reach, Report, Verdict};
 use crate::side::Side;
-use crate::words::{capitalised, count};
+use crate::words::{and, capitalised, count};
+
+pub const NEW: &str = "New since the baseline";
+
+/// What a report under a baseline opens with.
+pub fn news(report: &Report) -> Option<String> {
+    let findings = report.findings.iter().filter(|own| own.novelty == Novelty::New);
+    let points = report.comparisons().flat_map(|own| &own.undecided);
+    let points = points.filter(|own| own.novelty == Novelty::New);
+    let counts = [(findings.count(), "finding"), (points.count(), "undecided point")];
+    let counts = Vec::from_iter(
+        counts.into_iter().filter(|own| own.0 > 0).map(|(number, noun)| count(number, noun)),
+    );
+    report.is_under_baseline.then(|| match counts.is_empty() {
+        true => "Nothing is new since the baseline.".into(),
+        false => format!("{NEW}: {}.", and(counts)),
+    })
+}
+
+pub fn completeness(report: &Report) -> &'static str {
+    match (report.corpus.is_some(), report.is_complete(), report.verdict()) {
+        (false, ..) => "The schemas were not compared, because one of them does not compile.",
+        (_, true, Verdict::Different) => {
+            "The list of differences is complete: the schemas are proved to agree on everything else."
+        }
+        (_, true, _) => "The schemas are proved to accept the same documents.",
+        (_, false, _) => "There may be other differences, for the reasons given below.",
+    }
+}
+
+pub fn references_own(report: &Report) -> String {
+    format!("Faults of {} itself", report.account.reference)
+}
+
+/// The new findings, by their numbers.
+pub fn of_news(findings: &[&Finding]) -> Option<Block> {
+    let new = findings.iter().zip(1..).filter(|(own, _)| own.novelty == Novelty::New);
+    let lines = Vec::from_iter(new.map(|(own, number)| (number, own.title.clone())));
+    (!lines.is_empty()).then(|| Block::Lineup { heading: "New".into(), lines })
+}
 
 pub fn answer(report: &Report) -> String {
     let differences = || report.of_kind(Kind::SchemaDifference);
@@ -56,6 +95,7 @@ pub fn flag(report: &Report, reach: Reach) -> Option<&'static str> {
 fn heading(report: &Report, finding: &Finding) -> Option<String> {
     let heading = match (finding.kind, finding.reach) {
         (Kind::EngineQuirk, _) => return None,
+        _ if finding.is_references_own() => return Some(references_own(report)),
         (Kind::SchemaError, _) => "Does not compile",
         (Kind::SpecConflict, _) => "The text, the examples and the schemas conflict",
         (_, Reach::Ordinary) if finding.is_breaking() => "Breaks documents that were valid",
@@ -78,6 +118,7 @@ pub fn lineup(
         let Some(own) = heading(report, finding) else { continue };
         let marks = [
             (finding.novelty == Novelty::New, " (new)"),
+            (finding.novelty == Novelty::Unarmed, " (not armed)"),
             (finding.reach != Reach::Ordinary && finding.is_breaking(), " (breaking)"),
         ];
         let line = (

@@ -1,10 +1,12 @@
 //! Reports. Text, Markdown and HTML render one outline; JUnit and SARIF render one list of results.
 
+mod account;
 mod comparison;
 mod html;
 mod json;
 mod junit;
 mod lineup;
+mod mail;
 mod markdown;
 mod outline;
 mod reproduce;
@@ -33,9 +35,44 @@ pub enum Format {
     Html,
 }
 
-impl Format {
+/// A comparison can also be written as a review.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ComparisonFormat {
+    Common(Format),
+    Mail,
+}
+
+impl clap::ValueEnum for ComparisonFormat {
+    fn value_variants<'a>() -> &'a [Self] {
+        use ComparisonFormat::{Common, Mail};
+        use Format::{Html, Json, Junit, Markdown, Sarif, Text};
+        &[
+            Common(Text),
+            Common(Json),
+            Common(Markdown),
+            Common(Junit),
+            Common(Sarif),
+            Common(Html),
+            Mail,
+        ]
+    }
+
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        match self {
+            Self::Common(format) => format.to_possible_value(),
+            Self::Mail => Some("mail".into()),
+        }
+    }
+}
+
+impl ComparisonFormat {
     pub fn extension(self) -> &'static str {
-        ["txt", "json", "md", "junit", "sarif", "html"][self as usize]
+        match self {
+            Self::Common(format) => {
+                ["txt", "json", "md", "junit", "sarif", "html"][format as usize]
+            }
+            Self::Mail => "txt",
+        }
     }
 }
 
@@ -46,8 +83,9 @@ pub enum Warnings {
     Denied,
 }
 
-/// Only the text format leaves anything out.
-pub fn of_comparison(report: &Report, format: Format, detail: Detail) -> String {
+/// Only the text format and the mail leave anything out.
+pub fn of_comparison(report: &Report, format: ComparisonFormat, detail: Detail) -> String {
+    let ComparisonFormat::Common(format) = format else { return mail::render(report) };
     match format {
         Format::Text => text::render(&comparison::outline(report, detail)),
         Format::Markdown => markdown::render(&comparison::outline(report, Detail::All)),

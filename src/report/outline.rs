@@ -88,7 +88,7 @@ pub fn spans(mut text: &str) -> Vec<Span<'_>> {
 }
 
 impl Column {
-    /// One line for each citation, under the name of its file.
+    /// One line for each citation, under the name of its file and section.
     pub fn listing(&self) -> Vec<String> {
         let width = self
             .citations
@@ -96,10 +96,13 @@ impl Column {
             .map(|citation| citation.line.to_string().len())
             .max()
             .unwrap_or(0);
-        let (mut lines, mut file) = (Vec::new(), self.file());
-        for citation in &self.citations {
-            if std::mem::replace(&mut file, &citation.file) != citation.file {
-                lines.push(format!("{}:", citation.file));
+        let mut lines = Vec::new();
+        for (index, citation) in self.citations.iter().enumerate() {
+            let before = &self.citations[index.saturating_sub(1)];
+            if before.file != citation.file {
+                lines.push(format!("{}:", place(citation)));
+            } else if before.section != citation.section {
+                lines.push(format!("{}:", citation.section.as_ref().unwrap_or(&citation.file)));
             }
             let amended =
                 citation.amended_by.map(|patch| format!("  ({patch})")).unwrap_or_default();
@@ -112,11 +115,12 @@ impl Column {
         lines.iter().map(|line| super::harmless(line)).collect()
     }
 
-    fn file(&self) -> &str {
-        self.citations.first().map_or("", |citation| &citation.file)
-    }
-
     pub fn caption(&self) -> String {
-        format!("{}, {}", self.heading, self.file())
+        format!("{}, {}", self.heading, self.citations.first().map(place).unwrap_or_default())
     }
+}
+
+fn place(citation: &Citation) -> String {
+    let section = citation.section.as_ref().map(|own| format!(", {own}")).unwrap_or_default();
+    format!("{}{section}", citation.file)
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::harmless;
 use crate::engine::EngineName;
 use crate::files::{self, Error};
-use crate::finding::{Example, Fix, Report};
+use crate::finding::{Comparand, Example, Fix, Report};
 use crate::schema::Language;
 use crate::side::{Pair, Side};
 use crate::source::SchemaFile;
@@ -17,13 +17,17 @@ cd \"$(dirname \"$0\")\" || exit
 ";
 
 pub fn write_evidence(report: &Report, folder: &Path) -> Result<(), Error> {
-    for side in Side::BOTH {
-        report.subjects[side].files.iter().try_for_each(|file| {
-            files::write(&folder.join(side.name()).join(&file.name), &file.text)
-        })?;
+    for (comparison, comparand) in report.comparisons().zip([Comparand::Main, Comparand::Extension])
+    {
+        for side in Side::BOTH {
+            let own = folder.join(schema_folder(comparand, side));
+            let write = |file: &SchemaFile| files::write(&own.join(&file.name), &file.text);
+            comparison.subjects[side].files.iter().try_for_each(write)?;
+        }
     }
     let mut script = SCRIPT_HEAD.to_owned();
     for (index, finding) in report.findings.iter().enumerate() {
+        let report = report.comparison_of(finding);
         let stem: String = finding
             .id
             .chars()
@@ -43,8 +47,11 @@ pub fn write_evidence(report: &Report, folder: &Path) -> Result<(), Error> {
                 }
                 files::write(&folder.join(&names[side]), &judged)?;
             }
-            script +=
-                &format!("\n# {}\n{}", harmless(&finding.title), commands(report, example, &names));
+            script += &format!(
+                "\n# {}\n{}",
+                harmless(&finding.title),
+                commands(report, finding.comparand, example, &names)
+            );
         }
         if let Some(Fix::Patch { name, summary, diff, .. }) = &finding.fix {
             files::write(
@@ -56,7 +63,19 @@ pub fn write_evidence(report: &Report, folder: &Path) -> Result<(), Error> {
     files::write(&folder.join("reproduce.sh"), &script)
 }
 
-fn commands(report: &Report, example: &Example, documents: &Pair<String>) -> String {
+fn schema_folder(comparand: Comparand, side: Side) -> String {
+    match comparand {
+        Comparand::Main => side.name().into(),
+        Comparand::Extension => format!("extension/{}", side.name()),
+    }
+}
+
+fn commands(
+    report: &Report,
+    comparand: Comparand,
+    example: &Example,
+    documents: &Pair<String>,
+) -> String {
     let mut lines = String::new();
     // An example that was judged under one schema alone belongs to a schema that is not written out.
     for side in
@@ -67,8 +86,11 @@ fn commands(report: &Report, example: &Example, documents: &Pair<String>) -> Str
         let mut add = |engine, program: &str, schema: &SchemaFile| {
             let expected =
                 if ballot.of(engine).or(ballot.ours()) == Some(true) { "valid" } else { "invalid" };
-            lines +=
-                &format!("{program} {}/{} {document}  # {expected}\n", side.name(), schema.name);
+            lines += &format!(
+                "{program} {}/{} {document}  # {expected}\n",
+                schema_folder(comparand, side),
+                schema.name
+            );
         };
         let (main, in_xml) = (&subject.files[0], SchemaFile::main_in_xml(&subject.files));
         match subject.language {

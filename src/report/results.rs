@@ -100,8 +100,11 @@ fn open(class: &'static str, item: Item, detail: String) -> Case {
 }
 
 pub fn of_comparison(report: &Report) -> Vec<Case> {
-    let mut cases: Vec<Case> =
-        report.findings.iter().map(|finding| of_finding(report, finding)).collect();
+    let mut cases: Vec<Case> = report
+        .findings
+        .iter()
+        .map(|finding| of_finding(report.comparison_of(finding), finding))
+        .collect();
     let warning = |[id, title, description, help]: [&str; 4], message: String, location| Item {
         check: Rc::new(Check {
             id: id.into(),
@@ -116,12 +119,12 @@ pub fn of_comparison(report: &Report) -> Vec<Case> {
         location,
         related: Vec::new(),
     };
-    cases.extend(report.undecided.iter().map(|point| {
+    cases.extend(report.comparisons().flat_map(|own| &own.undecided).map(|point| {
         let item =
             warning(UNDECIDED, format!("Undecided: {}.", point.construct), locate(&point.site));
         open(UNDECIDED[0], Item { novelty: point.novelty, ..item }, String::new())
     }));
-    cases.extend(report.doubts.iter().map(|doubt| {
+    cases.extend(report.comparisons().flat_map(|own| &own.doubts).map(|doubt| {
         let item = warning(POSSIBLE_FAULT, doubt.title.clone(), whole_candidate(report));
         open(POSSIBLE_FAULT[0], item, doubt.example.document.clone())
     }));
@@ -133,6 +136,7 @@ pub fn of_comparison(report: &Report) -> Vec<Case> {
         items: Vec::new(),
     };
     cases.extend((report.verdict() == Verdict::Equivalent).then(proof));
+    cases.sort_by_key(|case| case.items.iter().all(|item| item.novelty != Novelty::New));
     cases
 }
 
@@ -153,10 +157,16 @@ fn of_finding(report: &Report, finding: &Finding) -> Case {
     let examples = finding.examples.iter().map(|example| {
         format!("{}{}", example.document, comparison::verdicts(report, example).join("\n"))
     });
-    let places =
-        sites.iter().take(20).map(|site| format!("{}:{}: {}", site.file, site.line, site.text));
-    let detail =
-        finding.notes.iter().cloned().chain(examples).chain(places).collect::<Vec<_>>().join("\n");
+    let places = sites.iter().take(20).map(|site| format!("{site}: {}", site.text));
+    let detail = finding
+        .notes
+        .iter()
+        .cloned()
+        .chain(examples)
+        .chain(places)
+        .chain(finding.advice.clone())
+        .collect::<Vec<_>>()
+        .join("\n");
     let check = Check {
         id: finding.id.clone(),
         title: finding.title.clone(),

@@ -99,7 +99,7 @@ fn result(item: &Item, rule_index: Option<usize>, fingerprint: String) -> Value 
     match item.novelty {
         Novelty::Unknown => {}
         Novelty::New => result["baselineState"] = "new".into(),
-        Novelty::Known => {
+        Novelty::Known | Novelty::Unarmed => {
             // Code scanning reads neither of the other two members.
             result["level"] = "note".into();
             result["baselineState"] = "unchanged".into();

@@ -1,4 +1,4 @@
-//! Plain text, for a terminal or a mail.
+//! Plain text, for a terminal.
 
 use super::outline::{Block, Outline};
 

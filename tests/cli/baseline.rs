@@ -49,7 +49,7 @@ fn format_1_opens_and_a_later_format_is_neither_read_nor_overwritten() {
     let coarse = folder.run(COMPARE);
     assert!(coarse.code == 0 && coarse.stderr.contains("--update-baseline upgrades"));
     assert_eq!(folder.run(&format!("{COMPARE} --update-baseline")).code, 0);
-    assert!(folder.read("known.json").contains(r#""format": 2"#));
+    assert!(folder.read("known.json").contains(r#""format": 3"#));
     let folder = folder.with("known.json", r#"{"format": 99}"#);
     let refused = folder.run(&format!("{COMPARE} --update-baseline"));
     assert!(

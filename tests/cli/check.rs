@@ -42,7 +42,8 @@ fn the_default_run_lists_every_difference_and_outside_engines_uphold_them() {
         .filter_map(|line| line.split_once("  # "))
         .filter(|(command, _)| !command.contains("quirks/"))
         .collect();
-    assert_eq!(commands.len(), 3 * DIFFERENCES.len());
+    // One more is the extension's.
+    assert_eq!(commands.len(), 3 * (DIFFERENCES.len() + 1));
     for (command, expected) in commands {
         let output = std::process::Command::new("sh")
             .args(["-c", command])

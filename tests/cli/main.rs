@@ -8,6 +8,7 @@ mod compare;
 mod compatibility;
 mod differences;
 mod documents;
+mod draft;
 mod engines;
 mod exchanges;
 mod fix;
@@ -99,6 +100,11 @@ impl Ran {
 
 fn project_file(path: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+/// `cargo xtask test` installs the outside validators there.
+fn python_path() -> String {
+    format!("{}/target/python", env!("CARGO_MANIFEST_DIR"))
 }
 
 fn items(array: &Value) -> &[Value] {

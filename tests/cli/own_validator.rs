@@ -5,11 +5,6 @@ use crate::*;
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// `cargo xtask test` installs xmlschema there.
-fn python_path() -> String {
-    format!("{PROJECT}/target/python")
-}
-
 /// Accepts every document that does not have `$1` in it.
 const CARELESS: &str = r#"export LC_ALL=C
 echo 'a greeting that is no part of the protocol'; echo 'reads rng 0.1'; echo 'ready 1'

@@ -14,7 +14,7 @@ use crate::side::Pair;
 use crate::source::{Link, SchemaFile, Source, SourceError, Surroundings, Way};
 use crate::xml::{self, NamespaceMap, XSD_NS};
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Image {
     roots: Vec<String>,
     ignore_xsi: bool,
@@ -26,7 +26,7 @@ pub struct Image {
 }
 
 /// The first is the one to load, and the others are found by their names.
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct File {
     name: String,
     lines: Vec<String>,

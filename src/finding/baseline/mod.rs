@@ -1,12 +1,15 @@
 //! The findings that a project has accepted for now.
 
 mod accepted;
+mod blocks;
 mod coarse;
 mod differences;
 mod earlier;
 mod entry;
 mod exact;
+mod extension;
 mod image;
+mod later;
 mod open;
 mod rules;
 
@@ -15,23 +18,32 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gone, Kind, Report};
+use super::{Check, Gone, Kind, Report};
 use crate::files::Error;
 use crate::stored;
+use blocks::KnownBlock;
 use entry::Entry;
+use extension::KnownExtension;
 use image::Image;
 
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Baseline {
     format: u64,
+    /// The ids of the [`Check`]s that its release had.
+    #[serde(default)]
+    checks: BTreeSet<String>,
     findings: Vec<Entry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blocks: Vec<KnownBlock>,
     #[serde(default)]
     undecided: BTreeSet<String>,
     /// Left out where there is no difference and no undecided point to accept.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     schemas: Option<Image>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    extension: Option<KnownExtension>,
     #[serde(skip)]
     path: PathBuf,
 }
@@ -44,9 +56,12 @@ impl Baseline {
             || report.findings.iter().any(|own| !own.differences.is_empty());
         Self {
             format: FORMAT,
+            checks: Check::ALL.map(|check| check.id().into()).into(),
             findings: kept.map(Entry::of).collect(),
+            blocks: blocks::of(&report.account),
             undecided: report.undecided.iter().map(|open| open.construct.clone()).collect(),
             schemas: report.compared.as_ref().filter(|_| is_needed).map(Image::of),
+            extension: report.extension.as_deref().map(KnownExtension::of),
             path: path.into(),
         }
     }
@@ -70,21 +85,28 @@ impl Baseline {
     }
 
     pub fn mark(&self, report: &mut Report) -> Result<(), Error> {
+        report.is_under_baseline = true;
+        report.findings.extend(blocks::vanished(&self.blocks, &report.account));
         for finding in &mut report.findings {
             if finding.kind != Kind::EngineQuirk && finding.differences.is_empty() {
-                let cases = finding.cases.clone();
-                coarse::mark_by_cases(&self.findings, finding, &cases);
+                self.mark_conflict(finding);
             }
         }
         self.mark_differences(report)?;
+        self.mark_extension(report)?;
+        report.sort();
         self.note_gone(report);
         Ok(())
     }
 
     pub fn note_gone(&self, report: &mut Report) {
-        // Schemas that could not be compared show no differences, but those are not gone.
-        let was_looked_for =
-            |entry: &&Entry| report.corpus.is_some() || entry.id.starts_with("schema-error/");
+        // What this run could not look for is not gone.
+        let unread = blocks::unread(&self.blocks, &report.account);
+        let was_looked_for = |entry: &&Entry| {
+            (report.corpus.is_some() || entry.id.starts_with("schema-error/"))
+                && !unread.contains(&&entry.id)
+                && !report.account.unexamined.iter().any(|prefix| entry.id.starts_with(prefix))
+        };
         let released = if self.is_coarse() {
             coarse::names(report).into_iter().flatten().collect()
         } else {

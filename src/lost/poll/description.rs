@@ -2,132 +2,49 @@
 
 use std::sync::Arc;
 
-use crate::audit::{Description, Part, conflict, sentence_with};
-use crate::finding::{Citation, Finding};
-use crate::source::{Document, Source, SourceError};
-use crate::words;
+use super::requirements::{Breach, REQUIREMENTS, Requirement, Terms};
+use crate::audit::{self, Description, conflict, sentence_with};
+use crate::finding::{Check, Checked, Condition, Finding, Identity, Impact, Role};
+use crate::source::{Document, Source};
 
-/// What is wrong, and the lines that show it.
-type Breach = (String, Vec<Citation>);
+/// How the ids of its findings begin.
+pub const ID_PREFIX: &str = "spec-conflict/openapi/";
 
-/// A requirement of the text, and the lines of the description that go against it.
-struct Requirement {
-    id: &'static str,
-    /// The text states it if it has a sentence with all the phrases of one of these.
-    stated_by: &'static [&'static [&'static str]],
-    check: fn(&Description) -> Option<Breach>,
+pub struct Interface {
+    pub checked: Checked,
+    pub description: Option<Description>,
+    /// Whether it was whole enough for every requirement to be tested.
+    pub is_examined: bool,
 }
-
-const REQUIREMENTS: [Requirement; 3] = [
-    Requirement { id: "media-type", stated_by: &[&["JSON", "interface"]], check: media_type },
-    Requirement {
-        id: "poll-parameter",
-        stated_by: &[&["last changeSetId", "next poll"], &["last ID", "poll"]],
-        check: poll_parameter,
-    },
-    Requirement {
-        id: "partial-location-list",
-        stated_by: &[&["partial location is an array"], &["partial location is a list"]],
-        check: partial_locations,
-    },
-];
 
 /// Without the draft's text, the requirements are taken to be those of -18.
-pub fn audit(source: &Arc<Source>, document: Option<&Document>) -> Vec<Finding> {
-    let cite = |error: &SourceError| Citation::new(&error.site, "openapi", None);
-    let description = match Description::parse(source) {
-        Ok(description) => description,
-        Err(error) => {
-            return vec![conflict(
-                "openapi/syntax",
-                format!("The OpenAPI description is not valid YAML: {}.", error.message),
-                vec![cite(&error)],
-            )];
-        }
+pub fn audit(source: &Arc<Source>, document: Option<&Document>) -> Interface {
+    let identity = Identity {
+        document: "draft".into(),
+        role: Role::Interface,
+        name: "the OpenAPI description".into(),
+        part: None,
     };
-    let faults = description.faults();
-    let invalid = (!faults.is_empty()).then(|| {
-        let title = format!(
-            "The OpenAPI description is not valid: {}.",
-            words::and(faults.iter().map(|fault| &fault.message))
-        );
-        Finding {
-            cases: faults.iter().map(|fault| format!("openapi: {}", fault.message)).collect(),
-            ..conflict("openapi/validity", title, faults.iter().map(cite).collect())
-        }
-    });
+    let (mut checked, description) = audit::validity(source, "openapi", identity);
+    let Some(own) = &description else {
+        return Interface { checked, description, is_examined: false };
+    };
+    let terms = Terms::of(own, document);
+    let is_examined = checked.block.status == Condition::Valid && terms.has_all_endpoints();
     let contradiction = |requirement: &Requirement| {
-        let (title, mut sites) = (requirement.check)(&description)?;
-        if let Some(document) = document {
-            let (site, phrase) = requirement
-                .stated_by
-                .iter()
-                .find_map(|phrases| Some((sentence_with(document, phrases)?, phrases[0])))?;
-            sites.push(Citation::new(&site, phrase, None));
+        let Breach { title, mut sites, advice, cases } = (requirement.check)(&terms)?;
+        if let Some(document) = document.filter(|_| !requirement.stated_by.is_empty()) {
+            let cite = |phrases: &&[&str]| Some(sentence_with(document, phrases)?.cite(phrases[0]));
+            sites.push(requirement.stated_by.iter().find_map(cite)?);
         }
-        Some(conflict(&format!("openapi/{}", requirement.id), title, sites))
+        let mut finding = conflict(&format!("openapi/{}", requirement.id), title, sites);
+        if !cases.is_empty() {
+            finding.cases = cases.iter().map(|case| format!("{}: {case}", finding.id)).collect();
+        }
+        let finding = finding.advising(advice).with_impact(Impact::Interoperation);
+        Some::<Finding>(finding.found_by(Check::Interface, requirement.formerly.clone()))
     };
-    invalid.into_iter().chain(REQUIREMENTS.iter().filter_map(contradiction)).collect()
-}
-
-fn media_type(description: &Description) -> Option<Breach> {
-    let responses = description.operations().into_iter().flat_map(|(path, operation)| {
-        operation
-            .get("responses")
-            .into_iter()
-            .flat_map(|all| all.members())
-            .map(move |(status, response)| (path.clone(), status, response))
-    });
-    let offered = responses.filter(|(_, status, _)| status.starts_with('2')).filter_map(
-        |(path, _, response)| Some((path, response.resolved()?.get("content")?.members())),
-    );
-    let wrong: Vec<(String, (String, Part))> = offered
-        .filter(|(_, types)| !types.iter().any(|(name, _)| name.contains("json")))
-        .filter_map(|(path, types)| Some((path, types.into_iter().next()?)))
-        .collect();
-    let title = format!(
-        "The OpenAPI description declares {} for responses, but the text defines a JSON interface.",
-        wrong.first()?.1.0
-    );
-    Some((
-        title,
-        wrong.iter().map(|(path, (_, part))| Citation::new(&part.site(), path, None)).collect(),
-    ))
-}
-
-fn poll_parameter(description: &Description) -> Option<Breach> {
-    let (path, operation) = description
-        .operations()
-        .into_iter()
-        .find(|(path, _)| path.to_lowercase().contains("poll"))?;
-    let owners = [
-        Some(operation.clone()),
-        description.root().get("paths").and_then(|paths| paths.get(&path)),
-    ];
-    let takes_input = owners
-        .iter()
-        .flatten()
-        .filter_map(|owner| owner.get("parameters"))
-        .any(|parameters| !parameters.members().is_empty());
-    let title = format!(
-        "In the OpenAPI description {path} takes no changeSetId, but the text has the client send the last one that it received."
-    );
-    (!takes_input && operation.get("requestBody").is_none())
-        .then(|| (title, vec![Citation::new(&operation.site(), &path, None)]))
-}
-
-fn partial_locations(description: &Description) -> Option<Breach> {
-    let (name, list) = description
-        .root()
-        .descendants()
-        .into_iter()
-        .find(|(key, _)| key == "partialLocationList")?;
-    let item = list.clone().resolved()?.get("items")?.resolved()?;
-    let is_array = |part: Part| part.resolved().is_some_and(|part| part.value["type"] == "array");
-    let wraps_an_array = item.get("properties").is_some_and(|properties| {
-        properties.members().into_iter().any(|(_, property)| is_array(property))
-    });
-    let title = "In the OpenAPI description partialLocationList is one flat list of elements, but the text describes a list of partial locations, each itself a list.";
-    (!is_array(item) && !wraps_an_array)
-        .then(|| (title.into(), vec![Citation::new(&list.site(), &name, None)]))
+    checked.findings.extend(REQUIREMENTS.iter().filter_map(contradiction));
+    checked.block.checked += ", and to what the text says of the interface";
+    Interface { checked, description, is_examined }
 }

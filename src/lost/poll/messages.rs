@@ -43,25 +43,54 @@ rules! {
         "GetChangeSet returns the ChangeSet that the request names.";
 }
 
-/// Compiles the description only when a JSON body turns up.
-#[derive(Default)]
-pub struct PollChecker(std::cell::OnceCell<(boon::Schemas, [boon::SchemaIndex; 3])>);
+/// The schema of each endpoint's answer, where the description has one that compiles.
+type Answers = (boon::Schemas, [Option<boon::SchemaIndex>; 3]);
 
-/// The bundled description, with the list of lists of the text allowed beside its flat list.
-fn compile() -> Option<(boon::Schemas, [boon::SchemaIndex; 3])> {
-    let mut description = Description::parse(&bundle::openapi()).ok()?.root().value.clone();
-    let items = description
-        .pointer_mut("/components/schemas/ChangeSet/properties/partialLocationList/items")?;
-    *items = json!({"if": {"type": "array"}, "then": {"items": items}, "else": items});
+/// By default it compiles the bundled description, and only when a JSON body turns up.
+#[derive(Default)]
+pub struct PollChecker(std::cell::OnceCell<Answers>);
+
+fn compile(description: Option<&Description>) -> Answers {
     let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
-    compiler.add_resource("urn:lost:openapi", description).ok()?;
-    let compiled = Endpoint::ALL.map(|(.., name)| {
-        compiler.compile(&format!("urn:lost:openapi#/components/schemas/{name}"), &mut schemas).ok()
+    let Some(description) = description else { return (schemas, [None; 3]) };
+    // With no loaders, a reference to a file or an address leads nowhere.
+    compiler.use_loader(Box::new(boon::SchemeUrlLoader::new()));
+    let is_added = compiler.add_resource("urn:lost:openapi", as_json_schema(description)).is_ok();
+    let operations = description.operations();
+    let compiled = Endpoint::ALL.map(|(_, path, _)| {
+        let answer =
+            operations.iter().find(|(own, _)| is_added && own.contains(path))?.1.answer()?;
+        let pointer =
+            percent_encoding::utf8_percent_encode(&answer.pointer, percent_encoding::CONTROLS);
+        compiler.compile(&format!("urn:lost:openapi#{pointer}"), &mut schemas).ok()
     });
-    Some((schemas, [compiled[0]?, compiled[1]?, compiled[2]?]))
+    (schemas, compiled)
+}
+
+/// With `nullable` in JSON Schema's words, and the list of lists of the text beside a flat list.
+fn as_json_schema(description: &Description) -> Value {
+    let mut schema = description.root().value.clone();
+    for (key, part) in description.root().descendants().into_iter().rev() {
+        let Some(value) = schema.pointer_mut(&part.pointer) else { continue };
+        let item = part.get("items").and_then(|item| item.resolved());
+        if key == "partialLocationList" && item.is_some_and(|own| own.value["type"] == "object") {
+            let items = value["items"].take();
+            value["items"] =
+                json!({"if": {"type": "array"}, "then": {"items": items}, "else": items});
+        }
+        if value["nullable"] == true && value["type"].is_string() {
+            value["type"] = json!([value["type"], "null"]);
+        }
+    }
+    schema
 }
 
 impl PollChecker {
+    /// For a draft's own description. A body that it has no schema for is not this checker's.
+    pub fn under(description: Option<&Description>) -> Self {
+        Self(compile(description).into())
+    }
+
     /// None if `message` is not one of the poll interface's. `insists` when the user named it.
     pub fn assess(
         &self,
@@ -114,7 +143,7 @@ impl PollChecker {
                 remarks: in_message(vec![remark], message).collect(),
             });
         }
-        let mut remarks = self.against_description(endpoint, &body, text);
+        let mut remarks = self.against_description(endpoint, &body, text)?;
         match endpoint {
             Endpoint::Versions => remarks.extend(versions(&body, text)),
             Endpoint::ChangeSet => remarks.extend(change_set(&body, text, target)),
@@ -125,11 +154,16 @@ impl PollChecker {
         Some(Assessment { schemas: None, remarks })
     }
 
-    fn against_description(&self, endpoint: Endpoint, body: &Value, text: &str) -> Vec<Remark> {
+    fn against_description(
+        &self,
+        endpoint: Endpoint,
+        body: &Value,
+        text: &str,
+    ) -> Option<Vec<Remark>> {
         let (schemas, indices) =
-            self.0.get_or_init(|| compile().expect("the bundled description is tested"));
+            self.0.get_or_init(|| compile(Description::parse(&bundle::openapi()).ok().as_ref()));
         let mut errors: Vec<_> =
-            schemas.validate(body, indices[endpoint as usize]).err().into_iter().collect();
+            schemas.validate(body, indices[endpoint as usize]?).err().into_iter().collect();
         let mut remarks = Vec::new();
         while let Some(error) = errors.pop().filter(|_| remarks.len() < MOST_LOCATED) {
             if error.causes.is_empty() {
@@ -158,7 +192,7 @@ impl PollChecker {
             }
             errors.extend(error.causes.into_iter().rev());
         }
-        remarks
+        Some(remarks)
     }
 }
 

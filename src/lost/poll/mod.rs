@@ -4,7 +4,8 @@ mod description;
 mod endpoint;
 mod json;
 mod messages;
+mod requirements;
 mod xml_body;
 
-pub use description::audit;
+pub use description::{ID_PREFIX, audit};
 pub use messages::{PollChecker, RULES};

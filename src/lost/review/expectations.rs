@@ -25,6 +25,7 @@ pub fn unmet(corpus: &[Curated], trials: &[Trial]) -> Vec<Finding> {
             Citation {
                 file: curated.document.origin.clone(),
                 line: 1,
+                section: None,
                 name: curated.entry.file.clone(),
                 side: None,
                 text,

@@ -11,23 +11,31 @@ pub use super::specification::{LABELS, STEM};
 
 use super::corpus::{self, Curated};
 use super::errata::Selection;
+use super::extension::{Extension, Reference};
 use super::specification::{Draft, Rfc};
-use super::{extension, fixes};
+use super::{bundle, fixes};
 use crate::compare::{Comparison, Progress, Trial};
 use crate::engine::Panel;
 use crate::files::Error;
 use crate::finding::{Label, Report, Subject};
+use crate::generate::Generated;
 use crate::prove::Universe;
 use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
+use crate::source::Source;
 use crate::words;
 use audits::Auditor;
 use compiled::Compiled;
+
+/// The draft's name in ids, whatever it calls itself.
+const DRAFT_ID: &str = "draft";
 
 pub struct Review<'a> {
     pub draft: &'a Draft,
     pub rfc: Rfc,
     pub errata: Selection,
+    /// The grammar that the extension schema is held to, in place of ours.
+    pub extension_reference: Option<Arc<Source>>,
     /// A user's documents, to run beside the bundled ones.
     pub corpus: Vec<Curated>,
     pub seed: u64,
@@ -39,8 +47,8 @@ impl Review<'_> {
     pub fn run(self) -> Result<Report, Error> {
         (self.progress)("compiling the schemas");
         let amended = self.errata.apply(self.rfc.schema.clone());
-        let mut findings = Vec::new();
-        let compiled = Compiled::new(self.draft, &amended.source, &mut findings)?;
+        let compiled = Compiled::new(&self, &amended.source)?;
+        let reference = self.extension_reference.as_ref().map(Reference::given).transpose()?;
         let errata = match amended.applied.as_slice() {
             [] => "no errata".into(),
             [only] => format!("erratum {only}"),
@@ -51,9 +59,8 @@ impl Review<'_> {
             candidate: self.draft.name.clone(),
         };
         let languages = Pair { reference: Language::RelaxNg, candidate: Language::Xsd };
-        let files = |side: Side| {
-            compiled.main[side].as_ref().map(|schema| schema.files.clone()).unwrap_or_default()
-        };
+        let files =
+            |side: Side| compiled.main(side).map(|schema| schema.files.clone()).unwrap_or_default();
         let subjects = Pair::new(|side| Subject {
             label: Label::Language(languages[side]),
             origin: origins[side].clone(),
@@ -62,23 +69,24 @@ impl Review<'_> {
         });
 
         let both = compiled.both();
+        let documents = corpus::bundled().into_iter().chain(self.corpus.iter().cloned());
+        let curated = Vec::from_iter(documents.map(|own| own.document));
         let (mut report, trials) = match &both {
-            Some(schemas) => self.compare(schemas, subjects, compiled.extension.as_ref()),
+            Some(schemas) => self.compare(schemas, subjects, &curated),
             None => (Report::without_comparison(subjects), Vec::new()),
         };
+        self.compare_extension(&compiled, reference, &curated, &mut report);
+
         (self.progress)("auditing the documents");
-        report.findings.extend(findings);
-        let auditor = Auditor { draft: self.draft, rfc: &self.rfc, panel: self.panel };
-        report.findings.extend(auditor.conflicts(&compiled));
+        compiled.record(&self, &mut report);
+        Auditor { review: &self, compiled: &compiled }.run(&mut report);
         report.findings.extend(expectations::unmet(&self.corpus, &trials));
-        if let Some(normative) = &compiled.main.reference {
-            auditor.restatement(normative, &self.errata, &mut report);
-        }
-        report.findings.sort_by_key(|finding| finding.kind);
 
         (self.progress)("trying the proposed patches");
         fixes::attach(self.draft, both.as_ref(), &trials, self.panel, &mut report);
+        report.list_extension();
         notes::add(self.draft, &self.rfc, &amended.unfit, &mut report);
+        self.name_places(&mut report);
         report.engines = self.panel.statuses();
         Ok(report)
     }
@@ -87,29 +95,57 @@ impl Review<'_> {
         &self,
         schemas: &Pair<Arc<Schema>>,
         subjects: Pair<Subject>,
-        extension: Option<&Arc<Schema>>,
+        curated: &[Generated],
     ) -> (Report, Vec<Trial>) {
-        let curated: Vec<_> = corpus::bundled()
-            .iter()
-            .chain(&self.corpus)
-            .map(|curated| curated.document.clone())
-            .collect();
-        let (run, oddities) = extension
-            .map(|schema| extension::exercise(schema, &curated, self.seed, self.panel))
-            .unzip();
         let comparison = Comparison {
             schemas: schemas.clone(),
             subjects,
             universe: Universe::default(),
             seed: self.seed,
             count: None,
-            curated,
-            oddities: oddities.unwrap_or_default(),
+            curated: curated.into(),
             panel: self.panel,
             progress: self.progress,
         };
-        let (mut report, trials) = comparison.run();
-        report.corpus.iter_mut().for_each(|corpus| corpus.extension = run);
-        (report, trials)
+        comparison.run()
+    }
+
+    fn compare_extension(
+        &self,
+        compiled: &Compiled,
+        given: Option<Reference>,
+        curated: &[Generated],
+        report: &mut Report,
+    ) {
+        let Some(schema) = compiled.extension() else {
+            let note = "No extension schema was found, so none was checked.";
+            report.notes.extend(compiled.extension.is_none().then(|| note.into()));
+            return;
+        };
+        (self.progress)("comparing the extension schema with the text");
+        let reference = match given.map_or_else(|| Reference::ours(self.draft, &schema.grammar), Ok)
+        {
+            Ok(reference) => reference,
+            Err(note) => return report.notes.push(note),
+        };
+        let extension = Extension { draft: self.draft, schema, reference };
+        let (own, run) = extension.compare(curated, self.seed, self.panel, &|_| ());
+        report.notes.extend(extension.note());
+        report.corpus.iter_mut().for_each(|corpus| corpus.extension = Some(run));
+        report.extension = Some(own.into());
+    }
+
+    fn name_places(&self, report: &mut Report) {
+        let documents = || self.draft.document.iter().chain(&self.rfc.document);
+        documents().for_each(|document| report.leave_unread_open(document));
+        report.name_sections(&|file, line| {
+            let printed = documents().find_map(|document| document.place_of(file, line));
+            printed.or_else(|| bundle::section_of(file))
+        });
+        let of_rfc = [&self.rfc.schema].into_iter().chain(&self.rfc.restatement);
+        let files = of_rfc.map(|source| (source.file.clone(), self.rfc.name.clone()));
+        report.account.cited_as.extend(files);
+        report.account.reference = self.rfc.name.clone();
+        report.account.blocks.sort_by_key(|own| (own.identity.document != DRAFT_ID, own.line));
     }
 }

@@ -2,7 +2,6 @@
 
 use crate::finding::Report;
 use crate::lost::specification::{Draft, Rfc};
-use crate::source::BlockKind;
 use crate::words;
 
 pub fn add(draft: &Draft, rfc: &Rfc, unfit_errata: &[&str], report: &mut Report) {
@@ -24,13 +23,6 @@ pub fn add(draft: &Draft, rfc: &Rfc, unfit_errata: &[&str], report: &mut Report)
             words::and(owners),
             words::and(flags)
         ));
-    }
-    if draft
-        .document
-        .as_ref()
-        .is_some_and(|document| document.blocks_of(BlockKind::Xsd).count() > 2)
-    {
-        report.notes.push("The draft prints more than two XML Schemas; only the main one and the first other one were checked.".into());
     }
     for finding in report
         .findings

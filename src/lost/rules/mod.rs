@@ -171,11 +171,14 @@ pub fn check_body(context: &mut Context) {
     }
 }
 
-/// The errors in a document's example, which may be a part of a message. `extension` is that
-/// document's own schema: the rules of -18 apply only if it still declares the same elements.
+/// The rules of -18 apply to a draft's extension schema only if it still declares those elements.
+pub fn for_extension(grammar: Option<&Grammar>) -> Option<Validator<'_>> {
+    grammar.filter(|own| planned_change::namespace(own).is_some()).map(Validator::new)
+}
+
+/// The errors in a document's example, which may be a part of a message.
 pub fn errors_in_example(root: Node, extension: Option<&Grammar>) -> Vec<Remark> {
-    let mut validator =
-        extension.filter(|grammar| planned_change::describes(grammar)).map(Validator::new);
+    let mut validator = for_extension(extension);
     let mut context =
         Context { root, request: None, extension: validator.as_mut(), remarks: Vec::new() };
     if xml::namespace_of(root) == super::LOST_NS {

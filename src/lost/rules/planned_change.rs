@@ -5,7 +5,6 @@ use crate::datatype::Scope;
 use crate::diagnostic::{self, Remark, attribute_span, rules, tag_span, text_span};
 use crate::generate::declared_type;
 use crate::grammar::Grammar;
-use crate::lost::EXTENSION_NS;
 use crate::words::{self, quoted};
 use crate::xml::{self, Name, Node};
 
@@ -37,17 +36,17 @@ const ELEMENTS: [(&str, &[&str]); 2] = [
     ("revalidateAfter", &["locationValidation"]),
 ];
 
-/// Whether these rules are about the elements that `grammar` declares.
-pub fn describes(grammar: &Grammar) -> bool {
+/// The namespace in which `grammar` declares the elements that these rules are about.
+pub fn namespace(grammar: &Grammar) -> Option<&str> {
     let roots = grammar.root_names();
-    roots.len() == ELEMENTS.len()
-        && ELEMENTS.iter().all(|(local, _)| roots.iter().any(|root| root.is(EXTENSION_NS, local)))
+    let has_all =
+        |ns: &&str| ELEMENTS.iter().all(|(local, _)| roots.iter().any(|own| own.is(ns, local)));
+    roots.iter().map(|root| &*root.ns).find(has_all)
 }
 
 /// The extension's own namespace, or one that was plainly meant to be it.
 fn is_meant(ns: &str, parent: Node) -> bool {
-    ns == EXTENSION_NS
-        || ns.is_empty()
+    ns.is_empty()
         || ns == xml::namespace_of(parent)
         || ns.to_ascii_lowercase().contains("plannedchange")
 }
@@ -60,9 +59,10 @@ pub fn as_of(root: Node<'_>) -> Option<Node<'_>> {
 
 /// Checks the extension's elements among the children of a LoST element.
 pub fn check(context: &mut Context, parent: Node) {
-    if context.extension.is_none() {
+    let Some(grammar) = context.extension.as_ref().map(|validator| validator.grammar()) else {
         return;
-    }
+    };
+    let Some(own_ns) = namespace(grammar) else { return };
     let mut seen = [false; ELEMENTS.len()];
     for child in xml::child_elements(parent) {
         let ns = xml::namespace_of(child);
@@ -77,13 +77,15 @@ pub fn check(context: &mut Context, parent: Node) {
             _ => None,
         };
         match (ELEMENTS.iter().position(|(own, _)| *own == name(child)), replacement) {
-            (None, None) if ns != EXTENSION_NS => {}
-            _ if !is_meant(ns, parent) => {}
+            (None, None) if ns != own_ns => {}
+            _ if ns != own_ns && !is_meant(ns, parent) => {}
+            // A later draft may declare more, and its schema then judges those.
+            (None, _) if grammar.root_names().contains(&&Name::of(child)) => {}
             (Some(index), _) => check_element(
                 context,
                 child,
                 parent,
-                index,
+                (own_ns, index),
                 std::mem::replace(&mut seen[index], true),
             ),
             (None, Some(help)) if !ns.is_empty() || name(child) != "expires" => {
@@ -148,12 +150,12 @@ fn check_element(
     context: &mut Context,
     element: Node,
     parent: Node,
-    index: usize,
+    (own_ns, index): (&str, usize),
     is_repeated: bool,
 ) {
     let (local, parents) = ELEMENTS[index];
     let ns = xml::namespace_of(element);
-    if ns != EXTENSION_NS {
+    if ns != own_ns {
         let found = if ns.is_empty() {
             "no namespace".into()
         } else if ns == xml::namespace_of(parent) {
@@ -167,7 +169,7 @@ fn check_element(
             &NAMESPACE,
             tag_span(element),
             format!("<{local}> is in {found}, not the extension's"),
-            format!("write <{local} xmlns=\"{EXTENSION_NS}\">{}", place),
+            format!("write <{local} xmlns=\"{own_ns}\">{}", place),
         );
     }
     if !parents.contains(&name(parent)) {
@@ -195,8 +197,8 @@ fn check_element(
 
     let text = xml::text_of(element);
     let Some(extension) = context.extension.as_deref_mut() else { return };
-    let datatype = declared_type(extension.grammar(), &Name::new(EXTENSION_NS, local), None);
-    if ns == EXTENSION_NS && extension.accepts(element) == Ok(false) {
+    let datatype = declared_type(extension.grammar(), &Name::new(own_ns, local), None);
+    if ns == own_ns && extension.accepts(element) == Ok(false) {
         let faults = extension.diagnose(element);
         faults.iter().map(diagnostic::of_fault).for_each(
             |Remark { span, message, help, .. }| context.report(&SCHEMA, span, message, help),

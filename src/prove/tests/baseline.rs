@@ -28,7 +28,6 @@ fn compare(reference: &Arc<Schema>, candidate: &Arc<Schema>) -> Report {
         seed: 0,
         count: Some(0),
         curated: Vec::new(),
-        oddities: Vec::new(),
         panel: &Panel::start(&[]),
         progress: &|_| {},
     };

@@ -110,7 +110,7 @@ impl Reader<'_> {
         let mut members = Map::new();
         loop {
             match self.next()? {
-                (Event::MappingEnd, _) => return Ok(members.into()),
+                (Event::MappingEnd, _) => return Ok(merged(members).into()),
                 (Event::Scalar(key, ..), line) if members.contains_key(&key) => {
                     return Err((line, format!("the key `{key}` is there twice")));
                 }
@@ -125,12 +125,27 @@ impl Reader<'_> {
     }
 }
 
+/// The key `<<` brings in the members of other mappings that this one does not have.
+fn merged(mut members: Map<String, Value>) -> Map<String, Value> {
+    let others = match members.shift_remove("<<") {
+        Some(Value::Array(several)) => several,
+        one => Vec::from_iter(one),
+    };
+    for (key, value) in others.iter().filter_map(Value::as_object).flatten() {
+        members.entry(key).or_insert_with(|| value.clone());
+    }
+    members
+}
+
 fn plain(text: String) -> Value {
     match Yaml::from_str(&text) {
         Yaml::Integer(number) => number.into(),
         Yaml::Real(number) => number.parse::<f64>().map_or(text.into(), Value::from),
         Yaml::Boolean(truth) => truth.into(),
         Yaml::Null => Value::Null,
+        // Most tools for OpenAPI read YAML 1.1, which has more words for true and false.
+        _ if matches!(&*text, "yes" | "Yes" | "YES" | "on" | "On" | "ON") => true.into(),
+        _ if matches!(&*text, "no" | "No" | "NO" | "off" | "Off" | "OFF") => false.into(),
         _ => text.into(),
     }
 }
