@@ -21,6 +21,7 @@ const MOST_TRIED_IN_ALL: usize = 30_000;
 /// A document costs more in a large schema: tries times patterns stay below this.
 const MOST_WORK: usize = 40_000_000;
 const MOST_FOCI: usize = 8;
+const MOST_PARENTS: usize = 4;
 
 /// An element, by its trail from the root, and its fields. The first field is the one to vary.
 #[derive(Clone)]
@@ -85,7 +86,10 @@ impl<'g> Prober<'g> {
     ) -> Option<Element> {
         [suspect.accepted_by, suspect.accepted_by.other()].into_iter().find_map(|side| {
             (self.tried < self.most_in_all).then_some(())?;
-            let plans = explorer.plans(suspect, side, &mut self.targets)?;
+            let ways = explorer.trails_to(suspect.node, side).into_iter();
+            let plans =
+                ways.filter_map(|way| explorer.plans(suspect, side, way, &mut self.targets));
+            let plans = Vec::from_iter(plans.flatten());
             let product = &mut explorer.product;
             let grafter =
                 Grafter { deriver: &mut product.derivers[side], sizes: &mut product.sizes[side] };
@@ -104,13 +108,23 @@ impl<'g> Prober<'g> {
 }
 
 impl<'g> Explorer<'g> {
-    /// The way by which the search first came to `node`, in one side's declarations.
-    fn trail_to(&self, mut node: NodeId, side: Side) -> Option<Trail<ElementId>> {
+    /// The ways to `node` through each of its first few parents, since what is checked above it can
+    /// differ between them.
+    fn trails_to(&self, node: NodeId, side: Side) -> Vec<Trail<ElementId>> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let entries = self.nodes[node].parents.iter().enumerate();
+        let distinct = entries.filter(|(_, (state, _))| seen.insert(self.states[*state].node));
+        distinct.take(MOST_PARENTS).filter_map(|(at, _)| self.trail_to(node, at, side)).collect()
+    }
+
+    /// The way by which the search first came to `node`'s parent number `at`, and on to `node`, in
+    /// one side's declarations.
+    fn trail_to(&self, mut node: NodeId, mut at: usize, side: Side) -> Option<Trail<ElementId>> {
         let grammar = self.product.grammars[side];
         let outcome = *self.nodes[node].outcomes.first()?;
         let (mut trail, mut id) = (Trail::new(), *self.matched(outcome)[side].first()?);
         loop {
-            let (state, name) = self.nodes[node].parents.first()?;
+            let (state, name) = self.nodes[node].parents.get(at)?;
             trail.insert(0, (name.clone(), id));
             let parent = self.states[*state].node;
             if parent == DOCUMENT {
@@ -118,9 +132,11 @@ impl<'g> Explorer<'g> {
             }
             let holds =
                 |own: &&ElementId| grammar.pool.elements(grammar[**own].content).contains(&id);
+            // Only first parents are sure to be older, which is how the way ends.
+            let is_first = std::mem::take(&mut at) == 0;
             (id, node) = (
                 *self.nodes[parent].declarations[side].iter().find(holds)?,
-                (parent < node).then_some(parent)?,
+                (parent < node || !is_first).then_some(parent)?,
             );
         }
     }
@@ -129,9 +145,10 @@ impl<'g> Explorer<'g> {
         &self,
         suspect: &Suspect,
         side: Side,
+        way: Trail<ElementId>,
         targets: &mut Targets<'g>,
     ) -> Option<Vec<Plan<'g>>> {
-        let (grammar, way) = (self.product.grammars[side], self.trail_to(suspect.node, side)?);
+        let grammar = self.product.grammars[side];
         let holder = way.last()?.1;
         match &suspect.rule {
             Rule::Constraint { reads, .. } => {
@@ -351,8 +368,8 @@ impl<'g> Attempt<'_, 'g> {
         self.grafter.around(&focus.trail, target)
     }
 
-    /// `document`, which holds `first`, with `value` at `second`: in one more element, in one more
-    /// field of the same element, or in an element that is there.
+    /// `document`, which holds `first`, with `value` at `second`: in one more element that parts
+    /// from it at any level, in one more field of the same element, or in an element that is there.
     fn doubled(
         &mut self,
         document: &Element,
@@ -365,7 +382,7 @@ impl<'g> Attempt<'_, 'g> {
         let common = first.trail.iter().zip(&second.trail).take_while(|(a, b)| a == b).count();
         let mut documents = Vec::new();
         if let Some(target) = self.target(second, value) {
-            documents.extend((least..=common).rev().find_map(|shared| {
+            documents.extend((least..=common).rev().filter_map(|shared| {
                 let mut grown = document.clone();
                 self.grafter.branch_off((&mut grown, root), below, shared - 1, target.clone())?;
                 Some(grown)

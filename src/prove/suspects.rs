@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use super::explore::{Explorer, NodeId};
+use super::explore::{DOCUMENT, Explorer, NodeId};
 use super::meaning::meaning_of;
 use super::records::Clash;
 use super::rule::{How, Rule};
@@ -17,6 +17,9 @@ use crate::grammar::{
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::xml::{Literal, Name};
+
+/// How far above a constraint the other side's is looked for.
+const MOST_LEVELS_UP: usize = 4;
 
 pub struct Suspect<'g> {
     /// The side that may accept more.
@@ -206,12 +209,63 @@ impl<'e, 'g> Sight<'e, 'g> {
                 }
                 (ConstraintKind::KeyRef(_), _) | (_, ConstraintKind::KeyRef(_)) => None,
                 _ => self.follows_from(holder, constraint, other).then(Vec::new),
+            })
+            .or_else(|| {
+                let implies = |other: &Constraint| {
+                    let refers = |own: &Constraint| matches!(own.kind, ConstraintKind::KeyRef(_));
+                    !refers(constraint)
+                        && !refers(other)
+                        && self.follows_from(holder, constraint, other)
+                };
+                self.is_checked_above(holder, &constraint.selector, &implies, MOST_LEVELS_UP)
+                    .then(Vec::new)
             });
         let Some(mut seen) = as_strict else { return vec![suspect(None)] };
         seen.extend(self.clashes_seen(holder, constraint, Use::Checked));
         let mut known = BTreeSet::new();
         seen.retain(|&(_, clash)| known.insert(std::ptr::from_ref(clash)));
         seen.into_iter().map(Some).map(suspect).collect()
+    }
+
+    /// Whether, wherever `holder` stands, the other side has a constraint on an ancestor that selects
+    /// all that `selector` does and `implies` the check. What differs in a whole differs in each part.
+    fn is_checked_above(
+        &self,
+        holder: Holder,
+        selector: &[Path],
+        implies: &dyn Fn(&Constraint) -> bool,
+        levels: usize,
+    ) -> bool {
+        let Holder { node, side, declarations } = holder;
+        let grammar = self.grammars[side];
+        let from_parent = |path: &Path| {
+            // A path that starts at any depth finds from the parent all that it did, and more.
+            let step = (!path.from_any_depth).then(|| grammar[declarations[side]].names.clone());
+            Path {
+                children: step.into_iter().chain(path.children.clone()).collect(),
+                ..path.clone()
+            }
+        };
+        let selector = Vec::from_iter(selector.iter().map(from_parent));
+        let is_checked = |parent: Holder| {
+            let covers = |other: &Constraint| {
+                implies(other)
+                    && grammar.selects_within(parent.declarations[side], &selector, &other.selector)
+            };
+            self.constraints(parent, side.other()).iter().any(covers)
+                || self.is_checked_above(parent, &selector, implies, levels - 1)
+        };
+        let states = self.explorer.nodes[node].parents.iter();
+        let parents =
+            BTreeSet::from_iter(states.map(|(state, _)| self.explorer.states[*state].node));
+        let is_within_a_check = |parent: NodeId| {
+            let holders = self.holders(parent, side);
+            !holders.is_empty() && holders.into_iter().all(is_checked)
+        };
+        levels > 0
+            && !parents.is_empty()
+            && !parents.contains(&DOCUMENT)
+            && parents.into_iter().all(is_within_a_check)
     }
 
     /// Whether elements that pass `other` pass `own`, where neither is a reference.

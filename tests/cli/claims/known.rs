@@ -148,6 +148,35 @@ fn the_same_constraint_on_a_namesake_is_new() {
 }
 
 #[test]
+fn a_constraint_that_moves_up_is_new_and_one_that_moves_down_is_a_mend() {
+    let barns = |inner: &str, outer: &str| {
+        let barn = holding("barn", &rows("cow", "string"), inner);
+        xsd(&holding("farm", &barn.replacen("'barn'", "'barn' maxOccurs='2'", 1), outer))
+    };
+    let [none, narrow] = ["".into(), rule("unique u", "cow", "@tag")].map(|own| barns(&own, ""));
+    let document = "<farm><barn><cow tag='x'/></barn><barn><cow tag='x'/></barn></farm>";
+    for selector in ["barn/cow", ".//cow"] {
+        let wide = barns("", &rule("unique u", selector, "@tag"));
+        Accepted::new("xsd", &none, &narrow, "").assert_fails(&wide, "", document);
+        Accepted::new("xsd", &none, &wide, "").assert_passes(&narrow, "");
+    }
+}
+
+#[test]
+fn a_constraint_on_one_parent_does_not_stand_for_a_holder_that_has_another() {
+    let schema = |inner: &str, outer: &str| {
+        let barn = holding("barn", &rows("cow", "string"), inner);
+        let side = |name, rules| holding(name, "<group ref='g'/>", rules);
+        let farm = holding("farm", &(side("north", outer) + &side("south", "")), "");
+        xsd(&format!("{farm}<group name='g'><sequence>{barn}</sequence></group>"))
+    };
+    let north = schema("", &rule("unique u", "barn/cow", "@tag"));
+    let document = "<farm><north><barn/></north><south><barn><cow tag='x'/><cow tag='x'/></barn></south></farm>";
+    let accepted = Accepted::new("xsd", &schema("", ""), &north, "");
+    accepted.assert_fails(&schema(&rule("unique u", "cow", "@tag"), ""), "", document);
+}
+
+#[test]
 fn a_reference_to_another_key_is_new() {
     let keys = rule("key cows", "cow", "@tag") + &rule("key pigs", "pig", "@tag");
     let referring = |head| farm(&(keys.clone() + &rule(head, "vet", "@tag")));

@@ -87,10 +87,6 @@ impl Schema {
     }
 
     /// Each kind that the schema has room for is as likely as any other.
-    pub fn edit(&self, rng: &mut Rng) -> Edit {
-        pick(&self.edits(rng), rng).clone()
-    }
-
     pub fn unrelated_edits(&self, rng: &mut Rng) -> [Edit; 2] {
         let edits = self.edits(rng);
         loop {
