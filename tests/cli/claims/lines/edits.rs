@@ -50,6 +50,31 @@ fn two_edits_in_one_content_model_are_two_findings() {
 }
 
 #[test]
+fn one_kind_of_edit_made_in_two_declarations_is_two_findings() {
+    let pair = |each: &dyn Fn(&str) -> String| each("a") + &each("b");
+    let leaves =
+        |more: &str| pair(&|name| format!("<element name='{name}' type='xs:int' {more}/>"));
+    let rows = holding("r", &leaves("maxOccurs='3'"));
+    let uniques = pair(&|name| {
+        format!("<unique name='{name}'><selector xpath='{name}'/><field xpath='.'/></unique>")
+    });
+    let parents = pair(&|name| holding(name, "<element name='c' type='xs:int'/>"));
+    let head = holding("r", "<element ref='h'/>") + "<element name='h' type='xs:int'/>";
+    for (old, new) in [
+        (rows.replace("</element>", &format!("{uniques}</element>")), rows),
+        (holding("r", &leaves("")), holding("r", &leaves("nillable='true'"))),
+        (
+            holding("r", &parents),
+            holding("r", &parents.replace("<complexType>", "<complexType mixed='true'>")),
+        ),
+        (head.clone(), head + &leaves("substitutionGroup='h'")),
+    ] {
+        let report = compared(&xsd(&old), &xsd(&new), "--root r");
+        assert_eq!(titles(&report).len(), 2, "{new}: {:#?}", titles(&report));
+    }
+}
+
+#[test]
 fn the_same_slip_is_one_finding_only_if_it_is_written_once() {
     let written_out = |base: &str| {
         xsd(&holding(
