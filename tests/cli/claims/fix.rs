@@ -288,6 +288,25 @@ fn the_remarks_of_what_is_removed_stay_in_the_file() {
 }
 
 #[test]
+fn an_annotation_that_moves_keeps_its_namespaces_and_its_verbatim_text() {
+    let verbatim = "<![CDATA[one\n    two]]>";
+    let lamp = format!(
+        "<xs:element name='lamp' xmlns='urn:plain'>\n    <xs:annotation><xs:appinfo><h:p/><q/>{verbatim}</xs:appinfo></xs:annotation>\n</xs:element>"
+    );
+    let bound =
+        |particles: &str| shelf(particles).replace("<xs:sequence", "<xs:sequence xmlns:h='urn:h'");
+    let folder = pair(&shelf(BOOK), &bound(&format!("LAMP\n{BOOK}")).replace("LAMP", &lamp));
+    let ran = fix(&folder, "old.xsd new.xsd --fix out.xsd");
+    assert!(xmllint_accepts(&folder, "out.xsd", "<shelf><book>1</book></shelf>"), "{}", ran.stderr);
+    let out = folder.read("out.xsd");
+    let tree = roxmltree::Document::parse(&out).unwrap();
+    for name in [("urn:h", "p"), ("urn:plain", "q")] {
+        assert!(tree.descendants().any(|node| node.has_tag_name(name)), "{out}");
+    }
+    assert!(out.contains(verbatim), "{out}");
+}
+
+#[test]
 fn a_patch_applies_to_the_draft_at_the_lines_that_the_finding_cites() {
     type Form = fn(&str) -> String;
     let forms: [(&str, Form); 5] = [

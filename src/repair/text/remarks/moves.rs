@@ -1,8 +1,8 @@
 //! Writes remarks into their new places.
 
-use super::owner::{Located, Stand, id, is_annotation, label, text_of};
+use super::owner::{Located, Stand, end_of_start_tag, id, is_annotation, label, text_of};
 use crate::repair::text::write::{margin_of, reindented};
-use crate::source::{Splice, written_attributes};
+use crate::source::{Splice, escaped, written_attributes};
 use crate::xml::{self, Node};
 
 /// A second set of splices, to the result of the first.
@@ -14,20 +14,35 @@ pub struct Moves<'a> {
     pub orphans: Vec<(Located<'a>, Node<'a>)>,
 }
 
-/// `remark` on a new line at `margin`, or as it is if there is none.
-fn on_a_line(remark: Node, margin: Option<&str>) -> String {
-    margin.map_or(text_of(remark).into(), |margin| format!("\n{margin}{}", at(remark, margin)))
+/// `remark` as a child of `parent`, on a new line at `margin` if there is one.
+fn on_a_line(remark: Node, parent: Node, margin: Option<&str>) -> String {
+    let mut text = text_of(remark).to_owned();
+    if is_annotation(remark) {
+        text.insert_str(end_of_start_tag(remark) - remark.range().start, &bindings(remark, parent));
+    }
+    margin.map_or(text.clone(), |margin| format!("\n{margin}{}", at(remark, &text, margin)))
 }
 
-fn at(remark: Node, margin: &str) -> String {
-    margin_of(remark).map_or(text_of(remark).into(), |old| reindented(text_of(remark), old, margin))
+/// `text`, which is that of `remark`, at another margin, unless its white space may matter.
+fn at(remark: Node, text: &str, margin: &str) -> String {
+    let is_verbatim = text.contains("<![CDATA[") || text.contains("xml:space");
+    let old = margin_of(remark).filter(|_| !is_verbatim);
+    old.map_or(text.into(), |old| reindented(text, old, margin))
 }
 
-fn end_of_start_tag(component: Node) -> usize {
-    let text = component.document().input_text();
-    let from =
-        written_attributes(component).last().map_or(component.range().start, |it| it.span.end);
-    text[from..].find(['/', '>']).map_or(from, |at| from + at)
+/// The namespace declarations that `annotation` inherits and may use, and that `parent` lacks.
+fn bindings<'a>(annotation: Node<'a>, parent: Node<'a>) -> String {
+    let written = written_attributes(annotation);
+    let prefixes = annotation.namespaces().filter_map(|own| own.name());
+    let used = prefixes.filter(|prefix| text_of(annotation).contains(&format!("{prefix}:")));
+    let binding = |prefix: Option<&str>| {
+        let [old, new] =
+            [annotation, parent].map(|own| own.lookup_namespace_uri(prefix).unwrap_or(""));
+        let name = prefix.map_or("xmlns".into(), |prefix| format!("xmlns:{prefix}"));
+        (old != new && written.iter().all(|own| own.name != name))
+            .then(|| format!(" {name}=\"{}\"", escaped(old)))
+    };
+    used.map(Some).chain([None]).filter_map(binding).collect()
 }
 
 impl<'a> Moves<'a> {
@@ -83,9 +98,11 @@ impl<'a> Moves<'a> {
             (Stand::After, _) if xml::is_blank(rest) => {
                 self.insert(file, span.end, format!(" {}", text_of(remark)))
             }
-            (Stand::Before | Stand::After, Some(margin)) => {
-                self.insert(file, span.start, format!("{}\n{margin}", at(remark, margin)))
-            }
+            (Stand::Before | Stand::After, Some(margin)) => self.insert(
+                file,
+                span.start,
+                format!("{}\n{margin}", at(remark, text_of(remark), margin)),
+            ),
             (Stand::Before | Stand::After, None) => {
                 self.insert(file, span.start, text_of(remark).into())
             }
@@ -105,8 +122,9 @@ impl<'a> Moves<'a> {
                 let child = component.first_element_child().and_then(margin_of);
                 child.map_or(format!("{margin}{}", step_at(component)), Into::into)
             });
-            let text =
-                String::from_iter(remarks.iter().map(|own| on_a_line(own.1, inner.as_deref())));
+            let text = String::from_iter(
+                remarks.iter().map(|own| on_a_line(own.1, component, inner.as_deref())),
+            );
             if component.document().input_text()[end..].starts_with('>') {
                 self.insert(file, end + 1, text);
                 continue;
@@ -129,7 +147,7 @@ impl<'a> Moves<'a> {
                 let name = removed[removed.len() - 1].replace("--", "- -").replace("--", "- -");
                 self.insert(file, end, format!("{line}<!-- On the former {name}: -->"));
             }
-            self.insert(file, end, on_a_line(remark, margin));
+            self.insert(file, end, on_a_line(remark, schema, margin));
         }
         removed
     }

@@ -1,5 +1,6 @@
 //! Tells remarks from components, and says which component a remark is about.
 
+use crate::source::written_attributes;
 use crate::xml::{self, Node, XSD_NS};
 
 /// A file of the edit, and a node of it.
@@ -24,9 +25,18 @@ pub fn text_of(node: Node<'_>) -> &str {
     &node.document().input_text()[node.range()]
 }
 
-/// A remark's text, whatever its indentation.
+pub fn end_of_start_tag(element: Node) -> usize {
+    let text = element.document().input_text();
+    let from = written_attributes(element).last().map_or(element.range().start, |it| it.span.end);
+    text[from..].find(['/', '>']).map_or(from, |at| from + at)
+}
+
+/// A remark's text, whatever its indentation and the namespaces that its start tag declares.
 pub fn words(node: Node<'_>) -> Vec<&str> {
-    xml::tokens(text_of(node)).collect()
+    let start = if node.is_element() { end_of_start_tag(node) } else { node.range().start };
+    let content = &node.document().input_text()[start..node.range().end];
+    let values = node.attributes().map(|own| &node.document().input_text()[own.range_value()]);
+    values.chain(xml::tokens(content)).collect()
 }
 
 pub fn is_annotation(node: Node) -> bool {
