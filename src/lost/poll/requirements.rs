@@ -211,7 +211,8 @@ fn media_type(terms: &Terms) -> Option<Breach> {
             .map(|(path, (_, part))| Citation::new(&part.site(), path, None))
             .collect(),
         advice: "Declare application/json.".into(),
-        cases: wrong.iter().map(|(path, (name, _))| format!("{name} for {path}")).collect(),
+        // By their number, so that an endpoint may be renamed.
+        cases: (1..=wrong.len()).map(|count| words::count(count, "response")).collect(),
     })
 }
 

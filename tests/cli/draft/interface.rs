@@ -6,8 +6,7 @@ use super::*;
 fn the_description_is_held_to_the_text() {
     let required = "getPlannedChangeIds\n      parameters:\n        - {in: query, name: after, required: true, schema: {type: string}}";
     let edits = [
-        // The wrong media type is known for each path, and this one is another.
-        ("/GetChangeSet:", "/ChangeSet:", &["openapi/media-type", "openapi/endpoint"][..]),
+        ("/GetChangeSet:", "/ChangeSet:", &["openapi/endpoint"][..]),
         ("changeSetEffective:", "effective:", &["openapi/member"]),
         (
             "changeSetId:\n          type: string",
@@ -21,6 +20,8 @@ fn the_description_is_held_to_the_text() {
     for (old, new, expected) in edits {
         assert_new(&edited(old, new), expected);
     }
+    let renamed = edited("1. Versions,", "1. ApiVersions,").replace("/Versions:", "/ApiVersions:");
+    assert_new(&renamed, &[]);
 }
 
 /// One slip in one line: it is lost, doubled under another name, moved or misspelt.
