@@ -1,7 +1,9 @@
 //! Seeds faults and harmless rewrites into both LoST schemas, and compares each with its original.
+//! `draft` does the like for the extension schema and the description.
 
 mod accuracy;
 mod baselines;
+mod draft;
 mod edits;
 mod repairs;
 mod seeding;
@@ -99,6 +101,7 @@ pub fn run(tool: &Tool) -> Result<()> {
         baselines::check(tool, &subject, &caught, &mut seconds, &mut score)?;
     }
     seconds.conclude(&mut score);
+    draft::check(tool, &mut score)?;
     let total = |column: fn(&Row) -> usize| rows.values().map(column).sum();
     let all = Row {
         seeded: total(|row| row.seeded),
