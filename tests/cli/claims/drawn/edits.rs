@@ -58,6 +58,14 @@ impl Edit {
         self.touched.is_disjoint(&other.touched)
     }
 
+    /// Whether it drops or loosens the very constraint of `schema` whose field `first` has moved.
+    pub fn loosens_what_was_moved_by(&self, first: &Edit, schema: &Schema) -> bool {
+        let is_moved = |child: &Node| child.tag == "field" && child.id == first.target;
+        let is_it = |node: &&Node| node.id == self.target && node.children.iter().any(is_moved);
+        matches!(self.change, Change::Remove | Change::Retag("unique"))
+            && schema.nodes().iter().any(is_it)
+    }
+
     fn apply_among(&self, siblings: &mut Vec<Node>) {
         let Some(at) = siblings.iter().position(|node| node.id == self.target) else {
             return siblings.iter_mut().for_each(|node| self.apply_among(&mut node.children));

@@ -108,8 +108,15 @@ fn drawn_a_second_edit_never_passes_under_the_baseline_of_the_first() {
                 && first.is_unrelated_to(&second)
                 && !versions.told_apart("old", "alone").is_empty()
         };
+        // The reference has no check of the new field, and that the old one has none is known.
+        let is_a_mend = second.loosens_what_was_moved_by(&first, &old);
         let ran = versions.under_the_baseline("newer");
         let outcome = match (is_newly_disputed || is_a_second_difference(), ran.code) {
+            (_, 0) if is_a_mend => "a mend, and passed",
+            (_, 3) if is_a_mend => "a mend, and undecided",
+            (_, code) if is_a_mend => {
+                panic!("seed {seed}: a mend has status {code}: {}", ran.stdout)
+            }
             (true, 1) => "new by xmllint, and failed",
             (true, 3) => "new by xmllint, and undecided",
             (false, 0) => "not shown new, and passed",
