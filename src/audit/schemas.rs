@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Sentence, conflict};
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::finding::{Citation, Finding, Impact};
 use crate::grammar::{Grammar, ValueDecl};
 use crate::schema::Schema;
@@ -110,13 +110,13 @@ pub fn defaults(grammars: Pair<&Grammar>, labels: Pair<&str>) -> Vec<Finding> {
 }
 
 /// Imports with no location. The engines are given the schema as printed, to see whether that matters.
-pub fn imports(schema: &Schema, role: &str, panel: &Panel) -> Vec<Finding> {
+pub fn imports(schema: &Schema, role: &str, engines: &Engines) -> Vec<Finding> {
     let relowered = (!schema.unlocated_imports.is_empty())
         .then(|| Schema::lower(&schema.source, schema.language, "printed", &[]).ok())
         .flatten();
     let attempts = relowered.map_or(Vec::new(), |mut as_printed| {
         as_printed.files.remove(0);
-        panel.try_loading(&Arc::new(as_printed))
+        engines.try_loading(&Arc::new(as_printed))
     });
     let refusing: Vec<_> =
         attempts.iter().filter(|(_, error)| error.is_some()).map(|(engine, _)| engine).collect();

@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::engine::{EngineCommand, EngineName};
 use crate::files::Error;
 use crate::finding::Requirement;
-use crate::generate::{DEFAULT_COUNT, DEFAULT_SEED};
+use crate::generate::{BUDGET, DEFAULT_SEED};
 use crate::lost::errata::Selection;
 use crate::report::{ComparisonFormat, Format};
 use crate::side::Pair;
@@ -95,7 +95,7 @@ pub struct Errata {
 }
 
 #[derive(Args)]
-pub struct Engines {
+pub struct EngineChoice {
     /// The validators to run beside lostcheck's own [default: all that are present]
     #[arg(long = "engines", value_name = "LIST", value_delimiter = ',', default_values = EngineName::ALL.map(EngineName::id), hide_default_value = true)]
     pub wanted: Vec<EngineName>,
@@ -119,7 +119,7 @@ impl Loading {
 #[derive(Args)]
 pub struct Reporting {
     #[command(flatten)]
-    pub engines: Engines,
+    pub engines: EngineChoice,
     /// Have a validator of your own join the run, and report where it strays (see docs/engines.md)
     #[arg(long = "engine-command", value_name = "NAME=PROGRAM")]
     pub engine_commands: Vec<EngineCommand>,
@@ -236,7 +236,7 @@ pub struct Generate {
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
     /// How many documents
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_COUNT as u32, value_parser = clap::value_parser!(u32).range(1..=500_000))]
+    #[arg(long, value_name = "N", default_value_t = BUDGET.documents as u32, value_parser = clap::value_parser!(u32).range(1..=500_000))]
     pub count: u32,
     /// The same seed gives the same documents
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
@@ -244,7 +244,7 @@ pub struct Generate {
     #[command(flatten)]
     pub errata: Errata,
     #[command(flatten)]
-    pub engines: Engines,
+    pub engines: EngineChoice,
 }
 
 /// A namespace may hold `=` itself, so the mark is the first one that an absolute name follows.

@@ -34,7 +34,7 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
     let extension_reference = arguments.ext_reference.as_deref().map(Source::read).transpose()?;
     let (errata, seed) = (&arguments.errata.selection, arguments.reporting.seed);
     run(&arguments.reporting, Candidate::Draft(&draft), |setting| {
-        let Setting { panel, progress, .. } = setting;
+        let Setting { engines, progress, .. } = setting;
         let mended = mended(&arguments, &draft, setting)?.map(|own| own.with_catalogs(&catalogs));
         let mut report = Review {
             draft: mended.as_ref().unwrap_or(&draft),
@@ -43,7 +43,7 @@ pub fn check(arguments: Check) -> Result<Exit, Error> {
             extension_reference: extension_reference.clone(),
             corpus: corpus.concat(),
             seed,
-            panel,
+            engines,
             progress,
         }
         .run()?;

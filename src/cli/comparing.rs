@@ -6,7 +6,7 @@ use super::{Exit, fixing, loading};
 use crate::compare::{Comparison, Detection, Renaming};
 use crate::files::Error;
 use crate::finding::{Baseline, Label, Subject};
-use crate::grammar::Xsi;
+use crate::instance::Xsi;
 use crate::prove::Universe;
 use crate::schema::operand::Operand;
 use crate::side::Pair;
@@ -16,7 +16,7 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
     let (reference, given) =
         (Operand::read(&arguments.reference)?, Operand::read(&arguments.candidate)?);
     run(&arguments.reporting, Candidate::Operand(&given), |setting| {
-        let Setting { panel, progress, baseline, .. } = setting;
+        let Setting { engines, progress, baseline, .. } = setting;
         progress("compiling the schemas");
         let mended = setting.mended(&arguments.candidate).map(Operand::read).transpose()?;
         let candidate = mended.as_ref().unwrap_or(&given);
@@ -60,11 +60,11 @@ pub fn compare(arguments: Compare) -> Result<Exit, Error> {
             seed: arguments.reporting.seed,
             count: setting.corpus_size(arguments.count),
             curated: Vec::new(),
-            panel,
+            engines,
             progress,
         }
         .run();
-        renaming.into_iter().for_each(|own| own.conclude(&schemas.candidate, panel, &mut report));
+        renaming.into_iter().for_each(|own| own.conclude(&schemas.candidate, engines, &mut report));
         account.add_to(&mut report);
         report.notes.extend((!arguments.roots.is_empty()).then(|| {
             format!(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::arguments::Generate;
 use super::{Exit, print, tell};
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::{self, Error};
 use crate::lost::checker::Schemas;
 use crate::lost::corpus::{Entry, MANIFEST, Manifest};
@@ -19,7 +19,7 @@ use crate::xml::Name;
 use crate::{generate, stored};
 
 pub fn generate(arguments: &Generate) -> Result<Exit, Error> {
-    let panel = Panel::start(&arguments.engines.wanted);
+    let engines = Engines::start(&arguments.engines.wanted);
     let Schemas { relax_ng, xsd, .. } = Schemas::bundled(&arguments.errata.selection);
     let schemas = Pair { reference: Arc::new(relax_ng), candidate: Arc::new(xsd) };
     let corpus = generate::generate(
@@ -29,7 +29,7 @@ pub fn generate(arguments: &Generate) -> Result<Exit, Error> {
         arguments.seed,
     );
     let texts: Vec<&str> = corpus.documents.iter().map(|document| document.text.as_str()).collect();
-    let ballots = Pair::new(|side| panel.jury(&schemas[side]).vote(&texts));
+    let verdicts = Pair::new(|side| engines.load(&schemas[side]).judge(&texts));
 
     let folder = &arguments.out;
     std::fs::create_dir_all(folder).map_err(|cause| Error::in_file(folder, cause))?;
@@ -38,12 +38,12 @@ pub fn generate(arguments: &Generate) -> Result<Exit, Error> {
         let file = format!("{:06}.xml", index + 1);
         std::fs::write(folder.join(&file), &document.text)
             .map_err(|cause| Error::in_file(&folder.join(&file), cause))?;
-        let disputed_by: BTreeSet<_> = ballots
+        let disputed_by: BTreeSet<_> = verdicts
             .iter()
-            .flat_map(|ballots| ballots[index].dissenters())
+            .flat_map(|verdicts| verdicts[index].dissenters())
             .map(|engine| engine.id().to_owned())
             .collect();
-        let verdict = |side: Side| ballots[side][index].ours();
+        let verdict = |side: Side| verdicts[side][index].ours();
         entries.push(Entry {
             file,
             rng: verdict(Side::Reference),

@@ -5,26 +5,22 @@ mod patches;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::running::Candidate;
 use super::tell;
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::Error;
 use crate::finding::{Baseline, Compared, Finding, Report};
 use crate::lost::fixes;
 use crate::prove::Difference;
+use crate::repair::BUDGET;
 use crate::repair::{self, Original, Outcome, Output, Repairer};
 use crate::schema::operand::Operand;
 use crate::schema::{Language, Schema};
 use crate::source::Source;
 use account::{Account, Repairs, at_fault};
 pub use patches::offer_patches;
-
-/// Edits that one run tries.
-const MOST_PROOFS: usize = 2_000;
-/// One proof can take seconds, so the count alone is no bound.
-const LONGEST: Duration = Duration::from_secs(120);
 
 pub fn refuse_unless_xsd(candidate: &Schema) -> Result<(), Error> {
     if candidate.language == Language::Xsd {
@@ -38,10 +34,10 @@ pub fn refuse_unless_xsd(candidate: &Schema) -> Result<(), Error> {
 }
 
 /// Runs `job` with a repairer for two schemas that nothing else depends on.
-fn with_repairer<T>(compared: &Compared, panel: &Panel, job: impl FnOnce(&Repairer) -> T) -> T {
+fn with_repairer<T>(compared: &Compared, engines: &Engines, job: impl FnOnce(&Repairer) -> T) -> T {
     let Compared { schemas, universe } = compared;
     let columns = (!schemas.candidate.source.is_file()).then_some(repair::DRAFT_COLUMNS);
-    job(&Repairer { reference: &schemas.reference, universe, panel, columns, admits: &|_| true })
+    job(&Repairer { reference: &schemas.reference, universe, engines, columns, admits: &|_| true })
 }
 
 fn original<'a>(
@@ -69,7 +65,7 @@ pub fn fix(
     report: &Report,
     candidate: Candidate,
     baseline: Option<&Baseline>,
-    panel: &Panel,
+    engines: &Engines,
     run_again: impl Fn(&[(PathBuf, PathBuf)]) -> Result<Report, Error>,
 ) -> Result<(), Error> {
     let Some(compared) = &report.compared else {
@@ -79,7 +75,7 @@ pub fn fix(
         );
         return Ok(());
     };
-    let repairs = repairs(report, compared, candidate, baseline, panel);
+    let repairs = repairs(report, compared, candidate, baseline, engines);
     let original = original(report, &compared.schemas.candidate, candidate, &repairs);
     let output = Output::new(target, original, &repairs.changes)?;
 
@@ -105,7 +101,7 @@ fn repairs(
     compared: &Compared,
     candidate: Candidate,
     baseline: Option<&Baseline>,
-    panel: &Panel,
+    engines: &Engines,
 ) -> Repairs {
     let schema = &compared.schemas.candidate;
     let failing: Vec<&Finding> = report.findings.iter().filter(|finding| finding.fails()).collect();
@@ -117,15 +113,15 @@ fn repairs(
             .iter()
             .flat_map(|finding| at_fault(finding, report.requirement, &start))
             .collect();
-        repair::mend(repairer, &start, &wanted, MOST_PROOFS, Some(Instant::now() + LONGEST))
+        repair::mend(repairer, &start, &wanted, BUDGET.proofs, Some(Instant::now() + BUDGET.time))
     };
     let (outcome, conflicts) = match candidate {
         Candidate::Draft(draft) => {
-            fixes::with_repairer(draft, &compared.schemas, panel, |repairer| {
+            fixes::with_repairer(draft, &compared.schemas, engines, |repairer| {
                 fixes::mend_conflicts(draft, repairer, schema, mend(repairer), report)
             })
         }
-        Candidate::Operand(_) => (with_repairer(compared, panel, mend), Default::default()),
+        Candidate::Operand(_) => (with_repairer(compared, engines, mend), Default::default()),
     };
     let mut changes = outcome.schema.changes_from(schema);
     changes.extend(conflicts.changes);

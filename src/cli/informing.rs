@@ -5,7 +5,7 @@ use clap::CommandFactory;
 use super::arguments::Cli;
 use super::{Exit, print};
 use crate::diagnostic::Rule;
-use crate::engine::{EngineName, Panel, Status};
+use crate::engine::{EngineName, Engines, Status};
 use crate::files::Error;
 use crate::lost::rules;
 use crate::report::wrap;
@@ -52,7 +52,7 @@ pub fn engines() -> Result<Exit, Error> {
         );
         format!("{:<11}{:<18}{state}\n", name.id(), words::and(languages))
     };
-    print(&Panel::start(&EngineName::ALL).statuses().into_iter().map(line).collect::<String>())
+    print(&Engines::start(&EngineName::ALL).statuses().into_iter().map(line).collect::<String>())
         .map(|()| Exit::Clean)
 }
 

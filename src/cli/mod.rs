@@ -1,4 +1,5 @@
-//! The command-line tool.
+//! The command-line tool: a file for each command, which loads the operands, runs the job and
+//! turns its report into an exit status. Nothing below it prints or exits, and it decides no verdict.
 
 mod arguments;
 mod checking;

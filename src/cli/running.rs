@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish};
 use super::arguments::Reporting;
 use super::{Exit, fixing, print, tell};
 use crate::compare::Progress;
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::{self, Error};
 use crate::finding::{Baseline, Finding, Report};
 use crate::lost::specification::Draft;
@@ -31,7 +31,7 @@ pub enum Candidate<'a> {
 /// What a job runs with. `--fix` runs the job a second time, on mended copies of the candidate's files.
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
-    pub panel: &'a Panel,
+    pub engines: &'a Engines,
     pub progress: Progress<'a>,
     pub baseline: Option<&'a Baseline>,
     /// Each file as the user named it, and its copy.
@@ -71,8 +71,8 @@ pub fn run(
         !options.update_baseline || path.metadata().is_ok_and(|file| file.len() > 0)
     });
     let baseline = stored.map(Baseline::read).transpose()?;
-    let panel = Panel::start(&options.engines.wanted)
-        .with_guests(&options.engine_commands)
+    let engines = Engines::start(&options.engines.wanted)
+        .with_custom(&options.engine_commands)
         .map_err(Error)?;
     let run_job = |copies: &[(PathBuf, PathBuf)]| {
         let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
@@ -88,13 +88,14 @@ pub fn run(
         };
         let baseline = baseline.as_ref().filter(|_| !options.update_baseline);
         let evidence = Evidence::ProofAndCorpus;
-        let setting = Setting { panel: &panel, progress: &progress, baseline, copies, evidence };
+        let setting =
+            Setting { engines: &engines, progress: &progress, baseline, copies, evidence };
         let mut report = job(setting)?;
         if matches!(candidate, Candidate::Operand(_)) && copies.is_empty() {
             progress("computing patches");
-            let (own, evidence) = (&Panel::start(&[]), Evidence::Proof);
-            fixing::offer_patches(&mut report, candidate, &panel, |copies| {
-                job(Setting { panel: own, progress: &|_| (), baseline, copies, evidence })
+            let (own, evidence) = (&Engines::start(&[]), Evidence::Proof);
+            fixing::offer_patches(&mut report, candidate, &engines, |copies| {
+                job(Setting { engines: own, progress: &|_| (), baseline, copies, evidence })
             });
         }
         Ok::<_, Error>(report)
@@ -135,7 +136,7 @@ pub fn run(
         let in_force = options.baseline.as_deref().filter(|_| options.update_baseline);
         let in_force = in_force.map(Baseline::read).transpose()?;
         let in_force = in_force.as_ref().or(baseline.as_ref());
-        fixing::fix(target, &report, candidate, in_force, &panel, |copies| {
+        fixing::fix(target, &report, candidate, in_force, &engines, |copies| {
             let mut again = run_job(copies)?;
             in_force.iter().try_for_each(|baseline| baseline.mark(&mut again))?;
             again.require(options.requirement);

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::finding::{Citation, Novelty, Report, Undecided};
-use crate::grammar::{ElementId, Grammar, Sizes, Xsi};
+use crate::grammar::{ElementId, Grammar};
+use crate::instance::{Sizes, Xsi};
 use crate::prove::Universe;
 use crate::schema::operand::{Loaded, Operand};
 use crate::schema::{Language, Schema};

@@ -4,10 +4,14 @@
 use std::cell::{OnceCell, RefCell};
 
 use super::tree_of;
-use crate::engine::{Ballot, EngineName, Jury, Standing, Topic, Verdict, own_verdicts};
+use crate::engine::{
+    EngineName, EngineVerdicts, LoadedSchema, Standing, Topic, Verdict, own_verdicts,
+};
 use crate::generate::shrink;
-use crate::grammar::{Grammar, Place, Problem, Validator, ValueDecl, set_value};
+use crate::grammar::{Grammar, Place, ValueDecl};
+use crate::instance::set_value;
 use crate::schema::Language;
+use crate::validator::{Problem, Validator};
 use crate::xml::{Element, Literal, Name, XSI_NS};
 use crate::xsd::{Compiled, Version};
 
@@ -19,13 +23,13 @@ pub struct Blame {
     pub engine: EngineName,
     pub topic: Topic,
     pub document: String,
-    pub ballot: Ballot,
+    pub verdicts: EngineVerdicts,
 }
 
-pub struct Inquest<'a> {
-    jury: &'a Jury<'a>,
+pub struct BlameFinder<'a> {
+    loaded: &'a LoadedSchema<'a>,
     /// The `xsd-schema` crate, as a second opinion where libxml2 is the only outside engine.
-    umpire: OnceCell<Option<Compiled>>,
+    tie_breaker: OnceCell<Option<Compiled>>,
     validator: OnceCell<RefCell<Validator<'a>>>,
 }
 
@@ -37,42 +41,42 @@ struct Plainer<'g> {
     was: Literal,
 }
 
-impl<'a> Inquest<'a> {
-    pub fn new(jury: &'a Jury<'a>) -> Self {
-        Self { jury, umpire: OnceCell::new(), validator: OnceCell::new() }
+impl<'a> BlameFinder<'a> {
+    pub fn new(loaded: &'a LoadedSchema<'a>) -> Self {
+        Self { loaded, tie_breaker: OnceCell::new(), validator: OnceCell::new() }
     }
 
     fn grammar(&self) -> &'a Grammar {
-        &self.jury.schema.grammar
+        &self.loaded.schema.grammar
     }
 
-    /// One for each engine that dissents in `ballot`.
-    pub fn blames(&self, text: &str, ballot: Ballot) -> Vec<Blame> {
+    /// One for each engine that dissents in `verdicts`.
+    pub fn blames(&self, text: &str, verdicts: EngineVerdicts) -> Vec<Blame> {
         let Some(tree) = tree_of(text) else { return Vec::new() };
-        ballot
+        verdicts
             .dissenters()
-            .map(|engine| self.blame(engine, ballot.ours() == Some(false), &tree, text))
+            .map(|engine| self.blame(engine, verdicts.ours() == Some(false), &tree, text))
             .collect()
     }
 
-    /// Whether the votes on a document are no sign of a fault in lostcheck.
-    pub fn excuses(&self, text: &str, ballot: Ballot) -> bool {
-        ballot.standing() != Standing::Contradicted
-            || self.overrules_libxml2(text, ballot)
-            || self.excuses_all(&self.blames(text, ballot), ballot)
+    /// Whether the verdicts on a document are no sign of a fault in lostcheck.
+    pub fn excuses(&self, text: &str, verdicts: EngineVerdicts) -> bool {
+        verdicts.standing() != Standing::Contradicted
+            || self.overrules_libxml2(text, verdicts)
+            || self.excuses_all(&self.blames(text, verdicts), verdicts)
     }
 
-    /// The same, where the blames for `ballot` have been found.
-    pub fn excuses_all(&self, blames: &[Blame], ballot: Ballot) -> bool {
+    /// The same, where the blames for `verdicts` have been found.
+    pub fn excuses_all(&self, blames: &[Blame], verdicts: EngineVerdicts) -> bool {
         match blames {
-            _ if ballot.standing() != Standing::Contradicted => true,
+            _ if verdicts.standing() != Standing::Contradicted => true,
             [only] => {
                 only.topic.is_known_quirk_of(only.engine)
-                    || self.overrules_libxml2(&only.document, only.ballot)
+                    || self.overrules_libxml2(&only.document, only.verdicts)
             }
             // Engines that dissent for different reasons do not agree.
             _ => blames.iter().any(|blame| {
-                blame.ballot.standing() != Standing::Contradicted
+                blame.verdicts.standing() != Standing::Contradicted
                     || blame.topic != blames[0].topic
                     || blame.topic.is_left_open_by_the_specification()
             }),
@@ -81,25 +85,25 @@ impl<'a> Inquest<'a> {
 
     /// libxml2 strays in too many ways to speak against us alone. For RELAX NG there is nothing
     /// else to ask, and for XSD there is.
-    fn overrules_libxml2(&self, text: &str, ballot: Ballot) -> bool {
-        let schema = &self.jury.schema;
+    fn overrules_libxml2(&self, text: &str, verdicts: EngineVerdicts) -> bool {
+        let schema = &self.loaded.schema;
         let is_backed = || {
-            let umpire =
-                self.umpire.get_or_init(|| Compiled::new(&schema.files, Version::V1_0).ok());
-            umpire.as_ref().map(|umpire| {
-                umpire
+            let tie_breaker =
+                self.tie_breaker.get_or_init(|| Compiled::new(&schema.files, Version::V1_0).ok());
+            tie_breaker.as_ref().map(|tie_breaker| {
+                tie_breaker
                     .with_validator(|objections| objections(&schema.as_published(text)).is_empty())
-            }) == ballot.ours()
+            }) == verdicts.ours()
         };
         let is_retyped = || tree_of(text).is_some_and(|tree| self.retypes_undeclared(&tree));
-        ballot.outside().all(|(engine, _)| engine == EngineName::Libxml2)
+        verdicts.outside().all(|(engine, _)| engine == EngineName::Libxml2)
             && (schema.language == Language::RelaxNg || is_retyped() || is_backed())
     }
 
     /// For each text, our verdict and that of `engine`.
     fn verdicts(&self, engine: EngineName, texts: &[&str]) -> Vec<(Verdict, Verdict)> {
-        let ours = own_verdicts(&self.jury.schema, texts);
-        ours.into_iter().zip(self.jury.ask(engine, texts)).collect()
+        let ours = own_verdicts(&self.loaded.schema, texts);
+        ours.into_iter().zip(self.loaded.ask(engine, texts)).collect()
     }
 
     /// `tree` is `text` parsed, and `engine` gives the verdict `accepts` on it against ours.
@@ -109,8 +113,8 @@ impl<'a> Inquest<'a> {
             self.verdicts(engine, texts).into_iter().map(|own| own == dissent).collect::<Vec<_>>()
         };
         let blame = |topic, document: String| {
-            let ballot = self.jury.vote(&[&document]).pop().unwrap_or_default();
-            Blame { engine, topic, document, ballot }
+            let verdicts = self.loaded.judge(&[&document]).pop().unwrap_or_default();
+            Blame { engine, topic, document, verdicts }
         };
         // The cause may be in how the text is written, which the tree does not keep.
         if keeps(&[&tree.to_xml()]) != [true] {

@@ -4,14 +4,16 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::blame::Inquest;
+use super::blame::BlameFinder;
 use super::nearest::Nearest;
-use super::{Bench, Comparison, Trial, accepted_only_by, tree_of};
+use super::{Comparison, LoadedPair, Trial, accepted_only_by, tree_of};
 use crate::engine::{Standing, own_verdicts};
 use crate::finding::{self, Doubt, Draft, Example, Report, Undecided};
 use crate::generate::shrink;
-use crate::grammar::{Size, Validator};
-use crate::prove::{Difference, Gap, Holder, Kind, Proof, Question, Reading, What, Witnessed};
+use crate::instance::{Completer, Size};
+use crate::prove::{
+    Difference, DifferenceKind, Gap, Holder, Proof, Question, Reading, What, Witnessed,
+};
 use crate::side::{Pair, Side};
 use crate::xml::Element;
 
@@ -47,23 +49,23 @@ impl Claim {
 
 pub fn differences(
     comparison: &Comparison,
-    bench: &Bench,
+    loaded: &LoadedPair,
     proof: Proof,
     trials: &[Trial],
     report: &mut Report,
 ) {
-    let mut claims = judge(comparison, bench, proof.differences, trials, report);
+    let mut claims = judge(comparison, loaded, proof.differences, trials, report);
     // A witness that fails an identity constraint leaves a point open, and the corpus may then fill in.
     let is_complete = proof.gaps.is_empty() && report.undecided.is_empty();
     let unforeseen = unforeseen(comparison, &claims, trials);
-    for claim in judge(comparison, bench, unforeseen, trials, report) {
+    for claim in judge(comparison, loaded, unforeseen, trials, report) {
         if is_complete {
             let title = "The corpus holds a difference that the prover did not predict.".into();
             report.doubts.push(Doubt { title, example: claim.example.clone() });
         }
         claims.push(claim);
     }
-    let upheld = without_contradicted(bench, claims, report);
+    let upheld = without_contradicted(loaded, claims, report);
 
     let labels = Pair::new(|side| comparison.subjects[side].label.to_string());
     let grammars = Pair::new(|side| &comparison.schemas[side].grammar);
@@ -80,7 +82,7 @@ pub fn differences(
             );
         }
         if best.standing == Standing::Contradicted {
-            let engines = best.example.ballots.iter().flat_map(|ballot| ballot.dissenters());
+            let engines = best.example.verdicts.iter().flat_map(|verdicts| verdicts.dissenters());
             finding.notes.push(format!(
                 "Not confirmed: for one of the schemas the only outside engine is {}, which strays on such documents.",
                 crate::words::and(engines.collect::<BTreeSet<_>>())
@@ -98,30 +100,30 @@ pub fn differences(
 /// Every engine's verdict on each document. It has a standing if our own validator bears it out.
 fn try_witnesses(
     comparison: &Comparison,
-    bench: &Bench,
+    loaded: &LoadedPair,
     witnesses: &[(Side, &Element)],
 ) -> Vec<(Option<Standing>, Example)> {
-    let mut writers = Pair::new(|side| Validator::new(&comparison.schemas[side].grammar));
+    let mut writers = Pair::new(|side| Completer::new(&comparison.schemas[side].grammar));
     let texts =
         witnesses.iter().map(|(side, witness)| writers[*side].write_consistent(witness)).collect();
     let rate = |(example, (side, _)): (Example, &(Side, _))| {
-        let standing = example.ballots.iter().map(|ballot| ballot.standing()).max();
-        (standing.filter(|_| accepted_only_by(example.ballots) == Some(*side)), example)
+        let standing = example.verdicts.iter().map(|verdicts| verdicts.standing()).max();
+        (standing.filter(|_| accepted_only_by(example.verdicts) == Some(*side)), example)
     };
-    bench.examples(texts).into_iter().zip(witnesses).map(rate).collect()
+    loaded.examples(texts).into_iter().zip(witnesses).map(rate).collect()
 }
 
 /// Keeps the differences that have a witness. Where the first fails or is disputed, others are tried.
 fn judge(
     comparison: &Comparison,
-    bench: &Bench,
+    loaded: &LoadedPair,
     mut differences: Vec<Witnessed>,
     trials: &[Trial],
     report: &mut Report,
 ) -> Vec<Claim> {
     let side = |own: &Witnessed| own.reading.difference.accepted_by;
     let firsts: Vec<_> = differences.iter().map(|own| (side(own), &own.witness)).collect();
-    let mut tried = try_witnesses(comparison, bench, &firsts);
+    let mut tried = try_witnesses(comparison, loaded, &firsts);
     let spares: Vec<(usize, Element)> = (0..differences.len())
         .filter(|&index| tried[index].0.is_none_or(|standing| standing >= Standing::Split))
         .flat_map(|index| {
@@ -131,7 +133,7 @@ fn judge(
     let seconds: Vec<_> =
         spares.iter().map(|(index, spare)| (side(&differences[*index]), spare)).collect();
     for (outcome, (index, spare)) in
-        try_witnesses(comparison, bench, &seconds).into_iter().zip(spares)
+        try_witnesses(comparison, loaded, &seconds).into_iter().zip(spares)
     {
         if outcome.0.is_some_and(|standing| tried[index].0.is_none_or(|first| standing < first)) {
             tried[index] = outcome;
@@ -148,7 +150,7 @@ fn judge(
     }
     // The types that xsi:type may name on one side follow from a difference that is listed there.
     let is_told = |own: &Difference| {
-        let is_variant = own.kind() == Kind::Xsi || own.place.xsi_type.is_some();
+        let is_variant = own.kind() == DifferenceKind::Xsi || own.place.xsi_type.is_some();
         let is_beside = |other: &Difference| {
             other.accepted_by == own.accepted_by
                 && other.place.declarations == own.place.declarations
@@ -165,7 +167,7 @@ fn judge(
 fn spares(witnessed: &Witnessed, trials: &[Trial]) -> Vec<Element> {
     let shows_it = |trial: &&Trial| {
         trial.cause.as_ref().is_some_and(|cause| cause.difference == witnessed.reading.difference)
-            && trial.ballots.both(|ballot| ballot.standing() < Standing::Split)
+            && trial.verdicts.both(|verdicts| verdicts.standing() < Standing::Split)
     };
     let mut texts: Vec<&str> =
         trials.iter().filter(shows_it).map(|trial| &*trial.document.text).collect();
@@ -188,8 +190,12 @@ fn note_open(report: &mut Report, question: Question, reading: &Reading) {
 /// A document can show a difference by another step than the prover took, so the match is loose:
 /// the same side, and the same part of the same element or else the same slip.
 fn predicts(known: &Difference, seen: &Difference) -> bool {
-    let is_placed =
-        |own: &Difference| !matches!(own.kind(), Kind::Xsi | Kind::Root | Kind::Constraint);
+    let is_placed = |own: &Difference| {
+        !matches!(
+            own.kind(),
+            DifferenceKind::Xsi | DifferenceKind::Root | DifferenceKind::Constraint
+        )
+    };
     let is_same_place = is_placed(known)
         && is_placed(seen)
         && (known.place.holder == seen.place.holder
@@ -199,7 +205,7 @@ fn predicts(known: &Difference, seen: &Difference) -> bool {
     let is_same_slip = known.kind() == seen.kind()
         && (known.what.key() == seen.what.key()
             || subjects.iter().any(|subject| subject.name().is_none())
-            || matches!(known.kind(), Kind::Xsi | Kind::Constraint));
+            || matches!(known.kind(), DifferenceKind::Xsi | DifferenceKind::Constraint));
     known.accepted_by == seen.accepted_by && (is_same_place || is_same_slip)
 }
 
@@ -232,7 +238,7 @@ fn unforeseen(comparison: &Comparison, claims: &[Claim], trials: &[Trial]) -> Ve
                 .collect()
         });
         let mut reading = cause.clone();
-        if reading.difference.kind() == Kind::Constraint {
+        if reading.difference.kind() == DifferenceKind::Constraint {
             reading.sites = Pair::new(|side| rule_sites(comparison, side));
         }
         Some(Witnessed {
@@ -267,19 +273,23 @@ fn rule_sites(comparison: &Comparison, side: Side) -> Vec<crate::source::Site> {
     if sites.is_empty() { vec![grammar.start_site.clone()] } else { sites }
 }
 
-/// A lone engine's known quirk counts as no vote. Any other claim that every outside engine
+/// A lone engine's known quirk counts as no verdict. Any other claim that every outside engine
 /// denies is never a finding.
-fn without_contradicted(bench: &Bench, claims: Vec<Claim>, report: &mut Report) -> Vec<Claim> {
-    let inquests = Pair::new(|side| Inquest::new(&bench.0[side]));
+fn without_contradicted(
+    loaded: &LoadedPair,
+    claims: Vec<Claim>,
+    report: &mut Report,
+) -> Vec<Claim> {
+    let finders = Pair::new(|side| BlameFinder::new(&loaded.0[side]));
     let (mut upheld, mut disputed, mut reported) = (Vec::new(), Vec::new(), BTreeSet::new());
     for claim in claims {
-        let (Example { document, ballots }, difference) = (&claim.example, claim.difference());
-        if !Side::BOTH.into_iter().all(|side| inquests[side].excuses(document, ballots[side])) {
+        let (Example { document, verdicts }, difference) = (&claim.example, claim.difference());
+        if !Side::BOTH.into_iter().all(|side| finders[side].excuses(document, verdicts[side])) {
             if reported.insert((difference.accepted_by, difference.kind(), difference.what.key())) {
                 let title = "lostcheck finds a difference on this document, and every outside engine for one of the schemas denies it.".into();
                 report.doubts.push(Doubt { title, example: claim.example });
             }
-        } else if ballots
+        } else if verdicts
             .both(|own| own.standing() != Standing::Contradicted || own.outside().count() == 1)
         {
             upheld.push(claim);

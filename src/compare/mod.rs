@@ -1,11 +1,15 @@
 //! Compares two schemas: proves, runs the corpus, and has outside engines confirm both.
+//!
+//! The proof and the corpus are made apart, so each checks the other: a disagreement in the corpus
+//! must be a difference that was proved, and a witness must get its verdicts from the engines. What
+//! fails either test is reported as a doubt. It does not know where the schemas came from.
 
 mod account;
 mod blame;
 mod confirm;
-mod guests;
+mod custom_engines;
+mod engine_quirks;
 mod nearest;
-mod oddities;
 mod renaming;
 
 use std::sync::Arc;
@@ -13,7 +17,7 @@ use std::sync::Arc;
 pub use account::Account;
 pub use renaming::{Detection, Renaming};
 
-use crate::engine::{Ballot, Jury, Panel};
+use crate::engine::{EngineVerdicts, Engines, LoadedSchema};
 use crate::finding::{self, Compared, CorpusRun, Example, Report, Subject, Undecided};
 use crate::generate::{self, Generated};
 use crate::grammar::{Grammar, NameClass};
@@ -22,7 +26,6 @@ use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::xml::{self, Element};
 
-const MOST_DOCUMENTS: usize = 14_000;
 /// Of the documents that the schemas disagree on, the smallest are traced, up to this much text.
 const MOST_TRACED_BYTES: usize = 800_000;
 
@@ -37,36 +40,36 @@ pub struct Comparison<'a> {
     pub count: Option<usize>,
     /// Well-formed documents to run beside the generated ones.
     pub curated: Vec<Generated>,
-    pub panel: &'a Panel,
+    pub engines: &'a Engines,
     pub progress: Progress<'a>,
 }
 
 /// A document of the corpus, and what came of it.
 pub struct Trial {
     pub document: Generated,
-    pub ballots: Pair<Ballot>,
+    pub verdicts: Pair<EngineVerdicts>,
     /// Why just one schema accepts it, if that is so and it was traced.
     pub cause: Option<Reading>,
 }
 
 impl Trial {
     pub fn is_disagreement(&self) -> bool {
-        accepted_only_by(self.ballots).is_some()
+        accepted_only_by(self.verdicts).is_some()
     }
 }
 
-fn accepted_only_by(ballots: Pair<Ballot>) -> Option<Side> {
-    ballots
-        .only(|ballot| ballot.ours() == Some(true))
-        .filter(|_| ballots.both(|ballot| ballot.ours().is_some()))
+fn accepted_only_by(verdicts: Pair<EngineVerdicts>) -> Option<Side> {
+    verdicts
+        .only(|verdicts| verdicts.ours() == Some(true))
+        .filter(|_| verdicts.both(|verdicts| verdicts.ours().is_some()))
 }
 
-struct Bench<'a>(Pair<Jury<'a>>);
+struct LoadedPair<'a>(Pair<LoadedSchema<'a>>);
 
-impl Bench<'_> {
-    fn vote(&self, documents: &[&str]) -> Vec<Pair<Ballot>> {
+impl LoadedPair<'_> {
+    fn judge(&self, documents: &[&str]) -> Vec<Pair<EngineVerdicts>> {
         let (reference, candidate) =
-            rayon::join(|| self.0.reference.vote(documents), || self.0.candidate.vote(documents));
+            rayon::join(|| self.0.reference.judge(documents), || self.0.candidate.judge(documents));
         reference
             .into_iter()
             .zip(candidate)
@@ -75,11 +78,11 @@ impl Bench<'_> {
     }
 
     fn examples(&self, documents: Vec<String>) -> Vec<Example> {
-        let ballots = self.vote(&documents.iter().map(String::as_str).collect::<Vec<_>>());
+        let verdicts = self.judge(&documents.iter().map(String::as_str).collect::<Vec<_>>());
         documents
             .into_iter()
-            .zip(ballots)
-            .map(|(document, ballots)| Example { document, ballots })
+            .zip(verdicts)
+            .map(|(document, verdicts)| Example { document, verdicts })
             .collect()
     }
 }
@@ -100,7 +103,9 @@ impl Comparison<'_> {
                     &[grammars.reference, grammars.candidate],
                     &self.universe,
                     self.count
-                        .map_or(corpus_size(grammars)..=MOST_DOCUMENTS, |count| count..=count),
+                        .map_or(corpus_size(grammars)..=generate::BUDGET.most_documents, |count| {
+                            count..=count
+                        }),
                     self.seed,
                 )
             },
@@ -116,14 +121,14 @@ impl Comparison<'_> {
 
         (self.progress)("loading the schemas into the engines");
         let (reference, candidate) = rayon::join(
-            || self.panel.jury(&schemas.reference),
-            || self.panel.jury(&schemas.candidate),
+            || self.engines.load(&schemas.reference),
+            || self.engines.load(&schemas.candidate),
         );
-        let bench = Bench(Pair { reference, candidate });
+        let loaded = LoadedPair(Pair { reference, candidate });
         (self.progress)(&format!("validating {} documents", run.generated + run.curated));
         let documents =
             corpus.documents.into_iter().chain(std::mem::take(&mut self.curated)).collect();
-        let trials = self.try_all(&bench, documents);
+        let trials = self.try_all(&loaded, documents);
         run.disagreements = trials.iter().filter(|trial| trial.is_disagreement()).count();
 
         (self.progress)("confirming and shrinking what was found");
@@ -137,19 +142,19 @@ impl Comparison<'_> {
             compared: Some(Compared { schemas: schemas.clone(), universe: self.universe.clone() }),
             ..Report::without_comparison(self.subjects.clone())
         };
-        confirm::differences(&self, &bench, proof, &trials, &mut report);
-        oddities::report(&trials, &bench, &mut report);
-        guests::report(self.panel, &bench, &trials, &mut report);
-        report.engines = self.panel.statuses();
+        confirm::differences(&self, &loaded, proof, &trials, &mut report);
+        engine_quirks::report(&trials, &loaded, &mut report);
+        custom_engines::report(self.engines, &loaded, &trials, &mut report);
+        report.engines = self.engines.statuses();
         (report, trials)
     }
 
-    fn try_all(&self, bench: &Bench, documents: Vec<Generated>) -> Vec<Trial> {
-        let ballots = bench
-            .vote(&documents.iter().map(|document| document.text.as_str()).collect::<Vec<_>>());
+    fn try_all(&self, loaded: &LoadedPair, documents: Vec<Generated>) -> Vec<Trial> {
+        let verdicts = loaded
+            .judge(&documents.iter().map(|document| document.text.as_str()).collect::<Vec<_>>());
         let grammars = Pair::new(|side| &self.schemas[side].grammar);
         let disputed =
-            documents.iter().zip(&ballots).filter(|(_, own)| accepted_only_by(**own).is_some());
+            documents.iter().zip(&verdicts).filter(|(_, own)| accepted_only_by(**own).is_some());
         let mut lengths: Vec<usize> = disputed.map(|(document, _)| document.text.len()).collect();
         lengths.sort_unstable();
         let mut total = 0;
@@ -159,9 +164,9 @@ impl Comparison<'_> {
         });
         let trace = |first: usize| {
             let mut tracer = None;
-            let cause = |(document, &ballots): (&Generated, &Pair<Ballot>)| {
+            let cause = |(document, &verdicts): (&Generated, &Pair<EngineVerdicts>)| {
                 longest.is_none_or(|longest| document.text.len() <= longest).then_some(())?;
-                let (side, tree) = (accepted_only_by(ballots)?, xml::parse(&document.text).ok()?);
+                let (side, tree) = (accepted_only_by(verdicts)?, xml::parse(&document.text).ok()?);
                 Some(
                     tracer
                         .get_or_insert_with(|| Tracer::new(grammars, &self.universe))
@@ -170,7 +175,7 @@ impl Comparison<'_> {
             };
             documents
                 .iter()
-                .zip(&ballots)
+                .zip(&verdicts)
                 .skip(first)
                 .step_by(2)
                 .map(cause)
@@ -178,12 +183,12 @@ impl Comparison<'_> {
                 .into_iter()
         };
         let mut halves: [_; 2] = rayon::join(|| trace(0), || trace(1)).into();
-        let trial = |(index, (document, ballots)): (usize, _)| Trial {
+        let trial = |(index, (document, verdicts)): (usize, _)| Trial {
             cause: halves[index % 2].next().flatten(),
             document,
-            ballots,
+            verdicts,
         };
-        documents.into_iter().zip(ballots).enumerate().map(trial).collect()
+        documents.into_iter().zip(verdicts).enumerate().map(trial).collect()
     }
 }
 
@@ -198,8 +203,8 @@ fn corpus_size(grammars: Pair<&Grammar>) -> usize {
     let wanted = FOR_EACH_NAME * grammars.iter().map(|grammar| names(grammar)).sum::<usize>();
     let has_rules =
         grammars.iter().any(|grammar| grammar.has_constraints() || !grammar.gaps.is_empty());
-    let least = generate::DEFAULT_COUNT / if has_rules { 4 } else { 20 };
-    wanted.clamp(least, generate::DEFAULT_COUNT)
+    let least = generate::BUDGET.documents / if has_rules { 4 } else { 20 };
+    wanted.clamp(least, generate::BUDGET.documents)
 }
 
 fn tree_of(text: &str) -> Option<Element> {

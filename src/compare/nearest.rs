@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Trial;
 use crate::generate::one_step_smaller;
-use crate::grammar::Validator;
+use crate::instance::Completer;
 use crate::prove::Witnessed;
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
@@ -13,7 +13,7 @@ use crate::source::unified_diff;
 const MOST_FROM_THE_CORPUS: usize = 1_500;
 
 pub struct Nearest<'a> {
-    validators: Pair<Validator<'a>>,
+    completers: Pair<Completer<'a>>,
     /// The corpus's smallest documents that both accept.
     shared: Vec<&'a str>,
 }
@@ -21,20 +21,20 @@ pub struct Nearest<'a> {
 impl<'a> Nearest<'a> {
     pub fn new(schemas: &'a Pair<Arc<Schema>>, trials: &'a [Trial]) -> Self {
         let accepted = trials.iter().filter(|trial| {
-            trial
-                .ballots
-                .both(|ballot| ballot.ours() == Some(true) && ballot.dissenters().count() == 0)
+            trial.verdicts.both(|verdicts| {
+                verdicts.ours() == Some(true) && verdicts.dissenters().count() == 0
+            })
         });
         let mut shared: Vec<&str> = accepted.map(|trial| trial.document.text.as_str()).collect();
         shared.sort_by_key(|text| text.len());
         shared.truncate(MOST_FROM_THE_CORPUS);
-        Self { validators: Pair::new(|side| Validator::new(&schemas[side].grammar)), shared }
+        Self { completers: Pair::new(|side| Completer::new(&schemas[side].grammar)), shared }
     }
 
     pub fn diff(&mut self, difference: &Witnessed, witness: &str) -> Option<String> {
         let side = difference.reading.difference.accepted_by;
         let smaller = if witness.len() < 10_000 {
-            one_step_smaller(&difference.witness, self.validators[side].grammar())
+            one_step_smaller(&difference.witness, self.completers[side].validator.grammar())
         } else {
             Vec::new()
         };
@@ -42,10 +42,12 @@ impl<'a> Nearest<'a> {
             .neighbours
             .iter()
             .chain(&smaller)
-            .map(|edit| self.validators[side].write_consistent(edit))
+            .map(|edit| self.completers[side].write_consistent(edit))
             .collect();
         edits.retain(|text| {
-            Side::BOTH.into_iter().all(|side| self.validators[side].judge(text) == Some(true))
+            Side::BOTH
+                .into_iter()
+                .all(|side| self.completers[side].validator.judge(text) == Some(true))
         });
         let options = if edits.is_empty() {
             self.shared.clone()

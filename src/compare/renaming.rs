@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::Error;
 use crate::finding::{Citation, Example, Finding, Kind, Report};
-use crate::grammar::{Builder, Grammar, Routes, Sizes, Validator, likely_changes};
+use crate::grammar::{Grammar, likely_changes};
+use crate::instance::{Builder, Completer, Routes, Sizes};
 use crate::prove::Universe;
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
@@ -63,14 +64,14 @@ fn witness(
         .collect();
     leaves.retain(|(size, _)| size.is_brief());
     leaves.sort_unstable();
-    let mut validators = Pair::new(|side| Validator::new(&schemas[side].grammar));
+    let mut completers = Pair::new(|side| Completer::new(&schemas[side].grammar));
     leaves.into_iter().take(MOST_WITNESSES_TRIED).find_map(|(_, leaf)| {
         let document =
             builder.document(&routes.to(leaf), &mut |parent| builder.fill(leaf, parent))?;
-        let text = validators[side].write_consistent(&universe.rooted(document, grammar));
+        let text = completers[side].write_consistent(&universe.rooted(document, grammar));
         Side::BOTH
             .into_iter()
-            .all(|own| validators[own].judge(&text) == Some(own == side))
+            .all(|own| completers[own].validator.judge(&text) == Some(own == side))
             .then_some(text)
     })
 }
@@ -157,17 +158,17 @@ impl Renaming {
     }
 
     /// Adds the changes to the report.
-    pub fn conclude(self, candidate: &Arc<Schema>, panel: &Panel, report: &mut Report) {
-        let juries = (!self.found.is_empty())
-            .then(|| rayon::join(|| panel.jury(&self.original), || panel.jury(candidate)));
-        for (Change { namespaces, witness }, (reference, jury)) in
-            self.found.iter().rev().zip(juries.iter().cycle())
+    pub fn conclude(self, candidate: &Arc<Schema>, engines: &Engines, report: &mut Report) {
+        let custom_loaded = (!self.found.is_empty())
+            .then(|| rayon::join(|| engines.load(&self.original), || engines.load(candidate)));
+        for (Change { namespaces, witness }, (reference, loaded)) in
+            self.found.iter().rev().zip(custom_loaded.iter().cycle())
         {
             // A namespace that the user has accepted is no part of this witness's fault.
-            let ballots = Pair {
-                reference: reference.vote(&[witness])[0],
-                candidate: jury.vote(&[&source::with_bindings(witness, &map_of(&self.accepted))])
-                    [0],
+            let verdicts = Pair {
+                reference: reference.judge(&[witness])[0],
+                candidate: loaded
+                    .judge(&[&source::with_bindings(witness, &map_of(&self.accepted))])[0],
             };
             let Pair { reference: old, candidate: new } = namespaces;
             let schemas = Pair { reference: &self.original, candidate };
@@ -188,7 +189,7 @@ impl Renaming {
                 is_mutual: true,
                 cases: vec![format!("namespace:{old}={new}")],
                 facts: vec![serde_json::json!({"kind": "namespace", "namespaces": namespaces})],
-                examples: vec![Example { document: witness.clone(), ballots }],
+                examples: vec![Example { document: witness.clone(), verdicts }],
                 ..Finding::new(Kind::SchemaDifference, id, title, sites.into())
             };
             let note = format!(

@@ -1,4 +1,8 @@
 //! Simple types: which strings an attribute or a text may hold, in either schema language.
+//!
+//! A type is an expression over the built-in types and their facets. The same regular expressions
+//! serve to match one string and, as automata, to split all strings into the classes that some types
+//! tell apart. A split that is not complete says so. It knows nothing of elements or schemas.
 
 mod automaton;
 mod builtin;

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::namespaces::{how_to_move_to, prefix_for};
 use super::{ATTRIBUTE, ELEMENT, IDENTITY, NAME, Remark, VALUE, tag_span, text_span};
-use crate::grammar::{Fault, NameClass, Problem};
+use crate::grammar::NameClass;
+use crate::validator::{Fault, Problem};
 use crate::words::{self, quoted};
 use crate::xml::{self, Name, Node};
 

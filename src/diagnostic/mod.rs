@@ -1,4 +1,7 @@
 //! What is wrong with a message, where, and how to mend it.
+//!
+//! A rule is a record with its code, severity and source, and a schema's fault is put into words
+//! here. It judges nothing itself, and knows no format of a report.
 
 mod faults;
 mod namespaces;

@@ -1,18 +1,22 @@
 //! The validators: ours, and the ones that others wrote and that confirm what ours says.
+//!
+//! Each loads a schema's files and gives a verdict on each document. One that is missing, hangs or
+//! breaks the protocol gives none, and that is reported. A user's own validator is shown and never
+//! counted. Nothing here knows why a document is asked about.
 
-mod ballot;
 mod counts;
-mod guest;
+mod custom;
 mod java;
 #[cfg(feature = "libxml")]
 #[allow(unsafe_code)]
 mod libxml2;
 mod own;
-mod panel;
 mod process;
 mod program;
 mod protocol;
 mod quirks;
+mod running;
+mod verdicts;
 mod xsd_1_1;
 
 use std::sync::Arc;
@@ -20,11 +24,11 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-pub use ballot::{Ballot, Standing};
-pub use guest::EngineCommand;
+pub use custom::EngineCommand;
 pub use own::{own_verdicts, verdicts_under_xsd_1_1};
-pub use panel::{Jury, Panel, Status};
 pub use quirks::Topic;
+pub use running::{Engines, LoadedSchema, Status};
+pub use verdicts::{EngineVerdicts, Standing};
 pub use xsd_1_1::Ruling;
 
 use crate::schema::{Language, Schema};
@@ -45,7 +49,7 @@ pub enum EngineName {
     Jing,
     /// A user's own validator.
     #[value(skip)]
-    Guest(&'static str),
+    Custom(&'static str),
 }
 
 impl EngineName {
@@ -62,7 +66,7 @@ impl EngineName {
             Self::Libxml2 => "libxml2",
             Self::Xerces => "xerces",
             Self::Jing => "jing",
-            Self::Guest(name) => name,
+            Self::Custom(name) => name,
         }
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Engine, Judge, Ruling, Verdict};
-use crate::grammar::Validator;
 use crate::schema::Schema;
+use crate::validator::Validator;
 use crate::xsd::{self, Objection, Version};
 
 /// Enough documents to pay for warming up a validator's tables.

@@ -1,4 +1,7 @@
 //! What `check` and `compare` find, whatever form it is reported in.
+//!
+//! A `Report` is the one value that every format, the baseline and the exit status read, so they
+//! cannot disagree. It knows no format, and no LoST name.
 
 mod account;
 mod baseline;
@@ -22,7 +25,7 @@ pub use differences::{Draft, findings as of_differences};
 pub use extension::{Comparand, ID_PREFIX as EXTENSION_PREFIX};
 pub use requirement::Requirement;
 
-use crate::engine::{Ballot, Status};
+use crate::engine::{EngineVerdicts, Status};
 use crate::generate::Coverage;
 use crate::prove::{Difference, Universe};
 use crate::schema::{Language, Schema};
@@ -111,7 +114,7 @@ fn excerpt(line: &str, name: &str) -> String {
 #[derive(Clone, Debug)]
 pub struct Example {
     pub document: String,
-    pub ballots: Pair<Ballot>,
+    pub verdicts: Pair<EngineVerdicts>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -3,11 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Coverage;
-use crate::grammar::{Builder, Grammar, Pat, Routes, Shape, Size, Symbol};
+use super::budget::BUDGET;
+use crate::grammar::{Grammar, Pat, Shape, Symbol};
+use crate::instance::{Builder, Routes, Size};
 use crate::xml::{Element, Literal, Name};
-
-/// Counts above this are left to the prover.
-const HIGHEST_COUNT: u64 = 50;
 
 pub enum Target {
     Element(Pat),
@@ -101,7 +100,7 @@ impl Target {
             }
             _ => (pattern, 1),
         };
-        if times > HIGHEST_COUNT
+        if times > BUDGET.highest_count
             || routes.size_around(pattern) + builder.sizes[part].times(times)
                 > Size::ELEMENT.times(2_000)
         {

@@ -1,5 +1,10 @@
 //! Documents from grammars: valid ones that cover them, and near misses of those.
+//!
+//! First comes one document through each pattern, then random ones and their mutants, all from one
+//! seed. No verdict is assumed: every document is judged afterwards. It knows nothing of the proof,
+//! which is what makes the corpus a check on it.
 
+mod budget;
 mod cover;
 mod mutate;
 mod random;
@@ -12,15 +17,16 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+pub use budget::BUDGET;
 pub use shrink::{declared_type, one_step_smaller, shrink};
 
-use crate::grammar::{Builder, Grammar, Pat, Routes, Sizes, Validator};
+use crate::grammar::{Grammar, Pat};
+use crate::instance::{Builder, Completer, Routes, Sizes};
 use crate::prove::Universe;
 use crate::xml::Element;
 use cover::Target;
 use mutate::Mutator;
 
-pub const DEFAULT_COUNT: usize = 10_000;
 pub const DEFAULT_SEED: u64 = 5222;
 
 #[derive(Clone, Debug)]
@@ -82,8 +88,8 @@ pub fn generate(
         .zip(&sizes)
         .map(|(&grammar, sizes)| Builder { grammar, pool: &grammar.pool, sizes })
         .collect();
-    let mut validators: Vec<Validator> =
-        grammars.iter().map(|grammar| Validator::new(grammar)).collect();
+    let mut completers: Vec<Completer> =
+        grammars.iter().map(|grammar| Completer::new(grammar)).collect();
     let mut collector =
         Collector { universe, documents: Vec::new(), seen: Default::default(), seeds: Vec::new() };
     let near_misses = count.start() / 3;
@@ -118,14 +124,14 @@ pub fn generate(
                 .and_then(|&root| random::document(builders[index], root, &mut rng))
                 .filter(|document| is_fresh(index, document))
             {
-                let text = validators[index].write_consistent(&document);
+                let text = completers[index].write_consistent(&document);
                 collector.add(document, text, "random".into(), true);
             }
         } else if let Some((document, origin)) =
             rng.choice(&collector.seeds).and_then(|seed| mutator.near_miss(seed, &mut rng))
             && is_fresh(index, &document)
         {
-            let text = validators[index].write_consistent(&document);
+            let text = completers[index].write_consistent(&document);
             collector.add(document, text, origin.into(), false);
         }
     }
@@ -153,14 +159,14 @@ impl Cover {
         let starts =
             pool.branches(&start).iter().copied().filter(|&root| sizes[root].exists()).collect();
         let mut cover = Self { starts, ..Self::default() };
-        let (mut validator, with_xsi) = (Validator::new(grammar), cover::with_xsi(grammar));
+        let (mut completer, with_xsi) = (Completer::new(grammar), cover::with_xsi(grammar));
         let mut verdicts: FxHashMap<Element, bool> = FxHashMap::default();
         for target in cover::targets(builder, &routes) {
             let document =
                 (cover.documents.len() < room).then(|| target.document(builder, &routes));
             let judge = |document: &Element| {
-                let text = validator.write_consistent(document);
-                let is_valid = validator.judge(&text) == Some(true);
+                let text = completer.write_consistent(document);
+                let is_valid = completer.validator.judge(&text) == Some(true);
                 let is_seed = is_valid && !matches!(target, Target::Value(..));
                 cover.documents.push((
                     document.clone(),

@@ -2,14 +2,13 @@
 
 use fastrand::Rng;
 
-use crate::grammar::{Builder, Pat, Shape, Size, Symbol};
+use super::budget::BUDGET;
+use crate::grammar::{Pat, Shape, Symbol};
+use crate::instance::{Builder, Size};
 use crate::xml::Element;
 
-/// After this many elements, the rest is filled in as small as it can be.
-const FUEL: usize = 24;
-
 pub fn document(builder: Builder, root: Pat, rng: &mut Rng) -> Option<Element> {
-    let mut walk = Walk { builder, rng, fuel: FUEL };
+    let mut walk = Walk { builder, rng, fuel: BUDGET.random_elements };
     walk.is_modest(root).then_some(())?;
     builder.document(&[root], &mut |holder| walk.fill(root, holder))
 }

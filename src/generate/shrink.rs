@@ -1,12 +1,9 @@
 //! Makes a document as small as it can be while it still shows the same thing.
 
+use super::budget::BUDGET;
 use crate::datatype::Type;
 use crate::grammar::Grammar;
 use crate::xml::{Content, Element, Name};
-
-/// Shrinking stops here, however far it has got.
-const MOST_ROUNDS: usize = 200;
-const MOST_ELEMENTS: usize = 300;
 
 /// The type that `grammar` first declares for an attribute of `element`, or for its text.
 pub fn declared_type<'g>(
@@ -37,14 +34,16 @@ pub fn declared_type<'g>(
 /// `document` with one thing removed, or with one value made plain.
 pub fn one_step_smaller(document: &Element, grammar: &Grammar) -> Vec<Element> {
     let mut smaller = Vec::new();
-    for (index, element) in document.descendants().into_iter().enumerate().take(MOST_ELEMENTS) {
+    for (index, element) in
+        document.descendants().into_iter().enumerate().take(BUDGET.shrunk_elements)
+    {
         let mut edit = |change: &dyn Fn(&mut Element)| smaller.push(document.edited(index, change));
         let plain = |attribute, text: &str| {
             declared_type(grammar, &element.name, attribute)?
                 .example()
                 .filter(|plain| plain.text != text)
         };
-        for (position, child) in element.children.iter().enumerate().take(MOST_ELEMENTS) {
+        for (position, child) in element.children.iter().enumerate().take(BUDGET.shrunk_elements) {
             edit(&|element| drop(element.children.remove(position)));
             if let (Content::Text(text), 1) = (child, element.children.len())
                 && let Some(plain) = plain(None, text)
@@ -80,7 +79,7 @@ pub fn shrink(
     grammar: &Grammar,
     mut keeps: impl FnMut(&[&str]) -> Vec<bool>,
 ) -> Element {
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..BUDGET.shrinking_rounds {
         let candidates = one_step_smaller(&document, grammar);
         let texts: Vec<String> = candidates.iter().map(Element::to_xml).collect();
         let kept = keeps(&texts.iter().map(String::as_str).collect::<Vec<_>>());

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::NameClass;
+use super::names::NameClass;
 use crate::source::Site;
 use crate::xml::Name;
 

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Grammar;
+use super::pattern::{Pat, Pool, Shape, Symbol};
 use super::wide::WideChoices;
-use super::{Grammar, Pat, Pool, Shape, Symbol};
 use crate::datatype::Type;
 
 /// Derivatives add patterns, so each thread works on a pool of its own.
@@ -43,12 +44,7 @@ impl<'g> Deriver<'g> {
     }
 
     /// `pattern` of `old`, which has the same grammar, as a pattern of this deriver.
-    pub(super) fn adopt(
-        &mut self,
-        old: &Self,
-        pattern: Pat,
-        done: &mut FxHashMap<Pat, Pat>,
-    ) -> Pat {
+    pub fn adopt(&mut self, old: &Self, pattern: Pat, done: &mut FxHashMap<Pat, Pat>) -> Pat {
         if self.grammar.pool.starting_at(pattern.index()).next().is_some() {
             return pattern;
         }

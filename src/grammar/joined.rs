@@ -1,6 +1,7 @@
 //! Two grammars as one, so that a search over two sides can follow four schemas.
 
-use super::{AttributeId, DataId, ElementDecl, ElementId, Grammar, Pat, Shape, Symbol};
+use super::pattern::{AttributeId, DataId, ElementId, Pat, Shape, Symbol};
+use super::{ElementDecl, Grammar};
 
 impl ElementId {
     /// Its number in the second of two joined grammars, if it is from that one.

@@ -1,31 +1,21 @@
-//! The one grammar that both schema languages are lowered to.
+//! The one grammar that both schema languages are lowered to: patterns, names and derivatives.
 //!
 //! It is RELAX NG's simplified form with counted repetition, and has RELAX NG's rules for white
 //! space: between elements it is ignored, and as a whole content it matches an empty pattern too.
 //! XSD's own rules (empty content, xsi attributes, substitution) are spelt out as patterns.
+//!
+//! The derivative of a pattern by a symbol matches what may follow that symbol, so a content
+//! matches if the last derivative is nullable. Validating and proving both take that one step, and
+//! cannot disagree about it. Nothing here reads or builds a document, or compares two grammars.
 
-mod align;
-mod build;
 mod constraint;
 mod derive;
-mod diagnose;
-mod graft;
-mod identity;
 mod joined;
-mod keys;
-mod mend;
 mod names;
-mod needs;
-mod outline;
+mod paths;
 mod pattern;
 mod renamed;
-mod route;
-mod size;
-mod spots;
-mod stream;
 mod terms;
-mod twins;
-mod validate;
 mod vocabulary;
 mod wide;
 mod writing;
@@ -34,20 +24,12 @@ use std::ops::Index;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use build::Builder;
 pub use constraint::{Assessment, Breach, Constraint, ConstraintKind, IdRules, Path, Place, Trail};
 pub use derive::Deriver;
-pub use diagnose::{Fault, Problem};
-pub use graft::{Grafter, set_value};
 pub use names::{Alphabet, FOREIGN_NS, NameClass};
+pub use paths::end_of;
 pub use pattern::{AttributeId, DataId, ElementId, Pat, Pool, Shape, Symbol};
-pub use route::Routes;
-pub use size::{Size, Sizes, Xsi};
-pub use spots::{Spot, end_of};
-pub use stream::{Faults, LateFault, Stream};
 pub use terms::{Compositor, Term};
-pub use twins::Twins;
-pub use validate::{TooComplex, Validator};
 pub use vocabulary::likely_changes;
 pub use writing::{ClauseId, Notation, Says, Wildcard, Writing};
 
@@ -207,6 +189,14 @@ impl Grammar {
 
     pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {
         (0..self.elements.len() as u32).map(ElementId)
+    }
+
+    pub fn element_decls(&self) -> &[ElementDecl] {
+        &self.elements
+    }
+
+    pub fn data_decls(&self) -> &[ValueDecl] {
+        &self.data
     }
 
     pub fn attribute_decls(&self) -> &[AttributeDecl] {

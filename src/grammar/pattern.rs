@@ -24,6 +24,18 @@ pub struct AttributeId(pub(super) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DataId(pub(super) u32);
 
+macro_rules! indexed {
+    ($($id:ty),*) => {$(
+        impl $id {
+            /// Its place among the grammar's declarations of that kind.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+indexed!(ElementId, AttributeId, DataId);
+
 /// One thing that a pattern can consume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Symbol {

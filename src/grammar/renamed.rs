@@ -1,6 +1,8 @@
 //! A grammar in other namespaces.
 
-use super::{ConstraintKind, Grammar, NameClass, Path, ValueDecl};
+use super::constraint::{ConstraintKind, Path};
+use super::names::NameClass;
+use super::{Grammar, ValueDecl};
 use crate::xml::NamespaceMap;
 
 impl Grammar {

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Pat, Pool, Symbol};
+use super::pattern::{Pat, Pool, Symbol};
 
 const FEWEST_BRANCHES: usize = 32;
 /// Most choices are derived just a few times, which is quicker than to index them.
@@ -46,9 +46,9 @@ fn index(pool: &Pool, branches: &[Pat]) -> FxHashMap<Symbol, Vec<Pat>> {
 
 #[cfg(test)]
 mod tests {
-    use crate::grammar::Validator;
     use crate::schema::{Language, Schema};
     use crate::source::Source;
+    use crate::validator::Validator;
 
     #[test]
     fn an_index_changes_no_verdict() {

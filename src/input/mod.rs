@@ -1,4 +1,7 @@
 //! From files, folders, saved HTTP, logs and packet captures to messages.
+//!
+//! A file's form is told from its bytes, and read as a stream. Whatever is passed over goes into an
+//! account, so that no message is lost in silence. It does not know what makes a message valid.
 
 mod account;
 mod capture;

@@ -7,11 +7,12 @@ use super::rules::{self, Context};
 use super::{bundle, recognise};
 use crate::audit::Description;
 use crate::diagnostic::{self, Remark, Severity};
-use crate::grammar::{Fault, Grammar, TooComplex, Validator};
+use crate::grammar::Grammar;
 use crate::input::{Message, Provenance, Roots};
 use crate::schema::{Language, Schema};
 use crate::side::Pair;
 use crate::validate::{Assessment, Checker, Verdicts, in_message, parse_body};
+use crate::validator::{Fault, TooComplex, Validator};
 use crate::xml::{self, Node, Refusal};
 
 pub struct Schemas {

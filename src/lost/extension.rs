@@ -7,15 +7,17 @@ use super::specification::Draft;
 use super::{EXTENSION_NS, bundle};
 use crate::audit::{self, Sentence};
 use crate::compare::{Comparison, Progress};
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::Error;
 use crate::finding::{Citation, ExtensionRun, Finding, Kind, Label, Report, Subject};
 use crate::generate::Generated;
-use crate::grammar::{Grammar, Validator, Xsi};
+use crate::grammar::Grammar;
+use crate::instance::Xsi;
 use crate::prove::{Holder, Universe};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::source::{Document, Source};
+use crate::validator::Validator;
 use crate::words;
 use crate::xml::{self, Element};
 
@@ -135,7 +137,7 @@ impl Extension<'_> {
         &self,
         messages: &[Generated],
         seed: u64,
-        panel: &Panel,
+        engines: &Engines,
         progress: Progress,
     ) -> (Report, ExtensionRun) {
         let schemas =
@@ -164,7 +166,8 @@ impl Extension<'_> {
         });
         let count = Some(GENERATED);
         let (mut report, trials) =
-            Comparison { schemas, subjects, universe, seed, count, curated, panel, progress }.run();
+            Comparison { schemas, subjects, universe, seed, count, curated, engines, progress }
+                .run();
         for finding in report.findings.iter_mut().filter(|own| own.kind == Kind::SchemaDifference) {
             finding.sites.extend(
                 self.draft
@@ -177,7 +180,7 @@ impl Extension<'_> {
                 finding.title = "The extension schema accepts a time without a time zone in <asOf>; the text requires one.".into();
             }
         }
-        let valid = trials.iter().filter(|own| own.ballots[Side::Candidate].ours() == Some(true));
+        let valid = trials.iter().filter(|own| own.verdicts[Side::Candidate].ours() == Some(true));
         (report, ExtensionRun { picked, generated: trials.len() - picked, valid: valid.count() })
     }
 }

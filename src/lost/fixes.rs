@@ -11,9 +11,10 @@ use super::specification::{Draft, LABELS, STEM};
 use super::{extension, poll};
 use crate::audit;
 use crate::compare::Trial;
-use crate::engine::{Panel, verdicts_under_xsd_1_1};
+use crate::engine::{Engines, verdicts_under_xsd_1_1};
 use crate::finding::{Assurance, Citation, Compared, Finding, Fix, Kind, Report};
 use crate::prove::Universe;
+use crate::repair::BUDGET;
 use crate::repair::{self, Outcome, Repairer};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
@@ -36,7 +37,7 @@ const LOCATED: &str = "Import the W3C's 2001/03 edition of xml.xsd by its addres
 pub fn with_repairer<T>(
     draft: &Draft,
     schemas: &Pair<Arc<Schema>>,
-    panel: &Panel,
+    engines: &Engines,
     job: impl FnOnce(&Repairer) -> T,
 ) -> T {
     let defaults = |candidate: &Schema| {
@@ -58,23 +59,23 @@ pub fn with_repairer<T>(
     job(&Repairer {
         reference: &schemas.reference,
         universe: &Universe::default(),
-        panel,
+        engines,
         columns,
         admits: &admits,
     })
 }
 
-fn extension_repairer<'a>(compared: &'a Compared, panel: &'a Panel) -> Repairer<'a> {
+fn extension_repairer<'a>(compared: &'a Compared, engines: &'a Engines) -> Repairer<'a> {
     let Compared { schemas, universe } = compared;
     let columns = Some(repair::DRAFT_COLUMNS);
-    Repairer { reference: &schemas.reference, universe, panel, columns, admits: &|_| true }
+    Repairer { reference: &schemas.reference, universe, engines, columns, admits: &|_| true }
 }
 
 pub fn attach(
     draft: &Draft,
     schemas: Option<&Pair<Arc<Schema>>>,
     trials: &[Trial],
-    panel: &Panel,
+    engines: &Engines,
     report: &mut Report,
 ) {
     let shared = shared_shapes(trials);
@@ -115,11 +116,11 @@ pub fn attach(
     }
     if let Some(Report { compared: Some(compared), findings, .. }) = report.extension.as_deref_mut()
     {
-        let repairer = extension_repairer(compared, panel);
+        let repairer = extension_repairer(compared, engines);
         repair::offer(&repairer, &compared.schemas.candidate, findings, &name_of);
     }
     let Some(schemas @ Pair { candidate, .. }) = schemas else { return };
-    with_repairer(draft, schemas, panel, |repairer| {
+    with_repairer(draft, schemas, engines, |repairer| {
         repair::offer(repairer, candidate, &mut report.findings, &name_of);
         if let Some(finding) =
             report.findings.iter_mut().find(|finding| is_about_xml_import(finding, candidate))
@@ -148,7 +149,7 @@ pub fn mend_conflicts(
     report: &Report,
 ) -> (Outcome, Conflicts) {
     let failing = Vec::from_iter(report.findings.iter().filter(|finding| finding.fails()));
-    let mut conflicts = mend_extension(report, &failing, repairer.panel);
+    let mut conflicts = mend_extension(report, &failing, repairer.engines);
     if let Some(finding) = failing.iter().find(|finding| is_about_xml_import(finding, original)) {
         let is_unlocated = |schema: &Schema| {
             schema.unlocated_imports.iter().any(|import| import.namespace == XML_NS)
@@ -177,18 +178,18 @@ pub fn mend_conflicts(
 }
 
 /// The built-in extension schema is not written anywhere, so it is not mended.
-fn mend_extension(report: &Report, failing: &[&Finding], panel: &Panel) -> Conflicts {
-    const MOST_PROOFS: usize = 200;
+fn mend_extension(report: &Report, failing: &[&Finding], engines: &Engines) -> Conflicts {
     let Some(Report { compared: Some(compared), findings, .. }) = report.extension.as_deref()
     else {
         return Conflicts::default();
     };
-    let (schema, repairer) = (&compared.schemas.candidate, extension_repairer(compared, panel));
+    let (schema, repairer) = (&compared.schemas.candidate, extension_repairer(compared, engines));
     let with_copy = |own| Some((own, *failing.iter().find(|copy| copy.is_copy_of(own))?));
     let pairs = findings.iter().filter_map(with_copy).filter(|_| schema.source.folder.is_some());
     let pairs: Vec<(&Finding, &Finding)> = pairs.collect();
     let wanted = Vec::from_iter(pairs.iter().flat_map(|(own, _)| own.differences.clone()));
-    let outcome = repair::mend(&repairer, &repairer.start(schema), &wanted, MOST_PROOFS, None);
+    let outcome =
+        repair::mend(&repairer, &repairer.start(schema), &wanted, BUDGET.extension_proofs, None);
     let how = |(own, copy): &(&Finding, &Finding)| {
         (copy.id.clone(), repair::mended(&outcome, &own.differences))
     };
@@ -285,7 +286,7 @@ fn tested(
 
 /// Enough of the documents that both schemas accept to hold every shape of element among them.
 fn shared_shapes(trials: &[Trial]) -> Vec<&str> {
-    let is_shared = |trial: &&Trial| trial.ballots.both(|ballot| ballot.ours() == Some(true));
+    let is_shared = |trial: &&Trial| trial.verdicts.both(|verdicts| verdicts.ours() == Some(true));
     let mut shapes = FxHashSet::default();
     let texts = trials.iter().filter(is_shared).map(|trial| trial.document.text.as_str());
     texts.filter(|text| adds_a_shape(text, &mut shapes)).collect()

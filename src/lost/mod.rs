@@ -1,4 +1,7 @@
 //! All that knows LoST: the bundled schemas, the review of a draft, and the rules for messages.
+//!
+//! It hands the general parts grammars, checkers and documents, and computes no verdict on a schema
+//! itself. So a finding follows from the documents given, whichever revision they are.
 
 pub mod bundle;
 pub mod checker;

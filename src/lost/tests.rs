@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{bundle, corpus, errata::Selection, extension};
-use crate::engine::{EngineName, Panel};
+use crate::engine::{EngineName, Engines};
 use crate::schema::Schema;
 use crate::side::{Pair, Side};
 use crate::source::Source;
@@ -14,7 +14,7 @@ fn compile(source: &Arc<Source>) -> Arc<Schema> {
 
 #[test]
 fn every_engine_gives_the_curated_verdicts() {
-    let panel = Panel::start(&EngineName::ALL);
+    let engines = Engines::start(&EngineName::ALL);
     let curated = corpus::bundled();
     assert!(curated.len() >= 100);
     assert_eq!(
@@ -32,11 +32,12 @@ fn every_engine_gives_the_curated_verdicts() {
         .map(|source| (Side::Reference, errata.apply_to_bundled(source)));
     let witnesses = Pair { reference: EngineName::Jing, candidate: EngineName::Xerces };
     for (side, source) in relax_ng.into_iter().chain([(Side::Candidate, bundle::xsd())]) {
-        for (curated, ballot) in curated.iter().zip(panel.jury(&compile(&source)).vote(&texts)) {
+        for (curated, verdicts) in curated.iter().zip(engines.load(&compile(&source)).judge(&texts))
+        {
             let (file, expected) = (&curated.entry.file, curated.entry.expected(side));
             assert!(expected.is_some() && !curated.entry.section.is_empty(), "{file}");
             assert_eq!(
-                (ballot.ours(), ballot.of(witnesses[side]), ballot.dissenters().count()),
+                (verdicts.ours(), verdicts.of(witnesses[side]), verdicts.dissenters().count()),
                 (expected, expected, 0),
                 "{file} under {}",
                 source.file
@@ -45,14 +46,14 @@ fn every_engine_gives_the_curated_verdicts() {
     }
 
     let schema = compile(&bundle::extension());
-    let jury = panel.jury(&schema);
+    let loaded = engines.load(&schema);
     for curated in &curated {
         let picked = extension::pick(&curated.document.text, &schema.grammar);
         let picked = Vec::from_iter(picked.iter().map(|own| own.to_xml()));
-        let ballots = jury.vote(&picked.iter().map(String::as_str).collect::<Vec<_>>());
+        let verdicts = loaded.judge(&picked.iter().map(String::as_str).collect::<Vec<_>>());
         for engine in [EngineName::Lostcheck, EngineName::Xerces] {
             let verdict = (!picked.is_empty())
-                .then(|| ballots.iter().all(|ballot| ballot.of(engine) == Some(true)));
+                .then(|| verdicts.iter().all(|verdicts| verdicts.of(engine) == Some(true)));
             assert_eq!(verdict, curated.entry.extension, "{} by {engine}", curated.entry.file);
         }
     }

@@ -143,7 +143,7 @@ pub enum What {
 
 /// The sorts of [`What`] that ids tell apart. Where one edit makes several, the first leads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Kind {
+pub enum DifferenceKind {
     Root,
     Child,
     Attribute,
@@ -163,7 +163,7 @@ pub enum Kind {
     Constraint,
 }
 
-impl Kind {
+impl DifferenceKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Root => "root",
@@ -188,25 +188,25 @@ impl Kind {
 }
 
 impl What {
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> DifferenceKind {
         match self {
-            Self::Root(_) => Kind::Root,
-            Self::Child { .. } => Kind::Child,
-            Self::Repeat { .. } => Kind::Repeat,
-            Self::MissingChild { .. } | Self::MissingChoice { .. } => Kind::MissingChild,
-            Self::Together(..) => Kind::Together,
-            Self::Order { .. } => Kind::Order,
-            Self::Dependent { .. } => Kind::Dependency,
-            Self::Content(_) => Kind::Content,
-            Self::Attribute { .. } => Kind::Attribute,
-            Self::MissingAttribute { .. } => Kind::MissingAttribute,
-            Self::Combination(_) => Kind::Combination,
-            Self::Value { .. } => Kind::Value,
-            Self::Text => Kind::Text,
-            Self::WhiteSpace => Kind::WhiteSpace,
-            Self::Unchecked => Kind::Unchecked,
-            Self::Xsi { .. } => Kind::Xsi,
-            Self::Rule(_) | Self::Constraint => Kind::Constraint,
+            Self::Root(_) => DifferenceKind::Root,
+            Self::Child { .. } => DifferenceKind::Child,
+            Self::Repeat { .. } => DifferenceKind::Repeat,
+            Self::MissingChild { .. } | Self::MissingChoice { .. } => DifferenceKind::MissingChild,
+            Self::Together(..) => DifferenceKind::Together,
+            Self::Order { .. } => DifferenceKind::Order,
+            Self::Dependent { .. } => DifferenceKind::Dependency,
+            Self::Content(_) => DifferenceKind::Content,
+            Self::Attribute { .. } => DifferenceKind::Attribute,
+            Self::MissingAttribute { .. } => DifferenceKind::MissingAttribute,
+            Self::Combination(_) => DifferenceKind::Combination,
+            Self::Value { .. } => DifferenceKind::Value,
+            Self::Text => DifferenceKind::Text,
+            Self::WhiteSpace => DifferenceKind::WhiteSpace,
+            Self::Unchecked => DifferenceKind::Unchecked,
+            Self::Xsi { .. } => DifferenceKind::Xsi,
+            Self::Rule(_) | Self::Constraint => DifferenceKind::Constraint,
         }
     }
 
@@ -307,17 +307,21 @@ impl Occurs {
 
 impl Difference {
     /// Children that differ only under some attributes depend on those, whatever else they do.
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> DifferenceKind {
         match self.what.kind() {
-            Kind::Value => Kind::Value,
-            _ if !self.given.is_empty() => Kind::Dependency,
+            DifferenceKind::Value => DifferenceKind::Value,
+            _ if !self.given.is_empty() => DifferenceKind::Dependency,
             kind => kind,
         }
     }
 
     /// Names it in a way that line numbers and seeds do not affect. Two places may share a case.
     pub fn case(&self) -> String {
-        let parent = if self.kind() == Kind::Xsi { String::new() } else { self.place.holder.key() };
+        let parent = if self.kind() == DifferenceKind::Xsi {
+            String::new()
+        } else {
+            self.place.holder.key()
+        };
         format!("{}:{}:{parent}/{}", self.accepted_by.name(), self.kind().name(), self.what.key())
     }
 

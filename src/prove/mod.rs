@@ -1,58 +1,42 @@
 //! Decides inclusion between two grammars, in both directions.
 //!
-//! A *node* is a set of declarations from each side that compete for one element. Its *states*
-//! are what is left of all their patterns after some attributes and children. Its *outcomes* are
-//! the subsets that one element can satisfy on both sides at once, and those are the letters that
-//! its parents read. A step that leaves only one side alive is a difference. `docs/proof.md`
-//! says what this does and does not establish.
+//! Each stage hands a value to the next, and none reaches back. `search` walks the `product` of the
+//! grammars, with some `shortcuts`, to every step that only one side survives. `explain` makes
+//! differences and witnesses of those. `identity` adds what keys and IDs tell apart, and `drift`
+//! asks which of all this is new since two earlier grammars. Whatever a stage cannot settle is a
+//! gap, so a proof without gaps lists every difference. `docs/proof.md` says what that assumes.
+//!
+//! It knows no schema language, no other validator and no English.
 
-mod alike;
-mod attributes;
-mod bridge;
-mod checks;
-mod classify;
-mod containment;
-mod content;
-mod counts;
-mod defaults;
+mod budget;
 mod difference;
 mod drift;
-mod entrances;
-mod explore;
+mod explain;
 mod gap;
-mod meaning;
-mod probe;
+mod identity;
 mod product;
-mod records;
-mod reduce;
 mod rule;
-mod rule_drift;
-mod slots;
-mod step;
-mod survey;
-mod suspects;
-mod trace;
-mod undeclared;
+mod search;
+mod shortcuts;
 mod universe;
-mod witness;
 
-pub use classify::{Entrance, Holding, Origin, Reading};
 pub use difference::{
-    Decision, Declarations, Difference, Holder, Kind, Occurs, Place, Subject, What,
+    Decision, Declarations, Difference, DifferenceKind, Holder, Occurs, Place, Subject, What,
 };
-pub use drift::{Counterparts, Drift, Suspect, drift};
+pub use drift::{Counterparts, Drift, DriftSuspect, RuleSuspect, drift, rule_drift};
+pub use explain::{Entrance, Holding, Leaves, Origin, Reading, Tracer, Witnessed};
 pub use gap::{Gap, Question};
-pub use records::ChangedDefault;
+pub use product::{Event, Product, Scene, is_alive};
 pub use rule::{How, Rule, Unlike};
-pub use rule_drift::{RuleSuspect, rule_drift};
-pub use survey::{ReleasedCases, Witnessed};
-pub use trace::Tracer;
+pub use search::{ChangedDefault, Round};
 pub use universe::Universe;
 
 use crate::grammar::Grammar;
+use explain::{Entrances, Observer, survey};
+use identity::differences_in_rules;
+use search::Search;
+
 use crate::side::Pair;
-use explore::Explorer;
-use survey::Survey;
 
 #[derive(Default)]
 pub struct Proof {
@@ -64,51 +48,49 @@ pub struct Proof {
     pub steps: usize,
 }
 
-/// Finds the differences that documents show by themselves, and then those behind them.
-fn search(explorer: &mut Explorer, survey: &mut Survey) -> Option<ReleasedCases> {
-    explorer.run();
-    survey.update(explorer);
-    if survey.found.is_empty() {
-        return None;
-    }
-    explorer.bridge();
-    survey.update(explorer);
-    let released = survey.released.take();
-    explorer.bridge_further();
-    survey.update(explorer);
-    released
-}
-
-/// What a baseline of format 1 calls each difference. Some it has no name for.
-pub fn released_cases(grammars: Pair<&Grammar>, universe: &Universe) -> ReleasedCases {
-    let mut survey = Survey::default();
-    survey.released = Some(ReleasedCases::default());
-    let mut cases = search(&mut Explorer::new(grammars, universe), &mut survey).unwrap_or_default();
-    for found in survey.found {
-        cases.entry(found.reading.difference.identity()).or_default();
-    }
-    cases
+/// The differences in the patterns alone. `observer` is shown each step that they are read off.
+pub fn observe(
+    grammars: Pair<&Grammar>,
+    universe: &Universe,
+    observer: Observer,
+) -> Vec<Witnessed> {
+    survey(&mut Search::new(grammars, None, universe), observer).0
 }
 
 pub fn prove(grammars: Pair<&Grammar>, universe: &Universe) -> Proof {
-    let (mut explorer, mut survey) = (Explorer::new(grammars, universe), Survey::default());
-    if explorer.alike.twins.are_one_schema(grammars) {
+    let mut search = Search::new(grammars, None, universe);
+    if search.is_of_one_schema() {
         return Proof::default();
     }
-    search(&mut explorer, &mut survey);
-    survey.found.extend(explorer.differences_in_rules());
-    let defaults = explorer.changed_defaults();
+    let (mut differences, of_patterns) = survey(&mut search, &mut |_, _| {});
+    let mut searched = search.finish();
+    let (in_rules, of_rules) = differences_in_rules(&mut searched);
+    differences.extend(in_rules);
+
     let omitted = grammars.iter().flat_map(|grammar| &grammar.gaps);
-    let unsampled = Pair::new(|side| explorer.values_without_example(side));
-    let unsampled = unsampled.iter().flatten();
-    let mut gaps: Vec<Gap> = (omitted
-        .map(|own| Question::Newer(own.construct).at(own.site.clone())))
-    .chain(explorer.gaps)
-    .chain(unsampled.map(|own| Question::AnyValue(own.datatype.clone()).at(own.site.clone())))
-    .collect();
+    let omitted = omitted.map(|own| Question::Newer(own.construct).at(own.site.clone()));
+    let unsampled = Pair::new(|side| searched.values_without_example(side));
+    let unsampled = unsampled
+        .iter()
+        .flatten()
+        .map(|own| Question::AnyValue(own.datatype.clone()).at(own.site.clone()));
+    let mut gaps = Vec::from_iter(omitted.chain(of_patterns).chain(of_rules).chain(unsampled));
     let mut seen = rustc_hash::FxHashSet::default();
     gaps.retain(|gap| seen.insert((gap.question.clone(), gap.site.to_string(), gap.accepted_by)));
-    Proof { differences: survey.found, gaps, defaults, steps: explorer.edges }
+
+    // Where the sides do not assess an element by the same declaration, no default has changed.
+    let (graph, product) = (&searched.graph, &searched.product);
+    let entrances = std::cell::LazyCell::new(|| Entrances::of(graph, product));
+    let defaults = searched
+        .defaults
+        .into_iter()
+        .filter(|(node, _)| entrances.above(*node, graph, product).is_none());
+    Proof {
+        differences,
+        gaps,
+        defaults: defaults.map(|(_, own)| own).collect(),
+        steps: searched.edges,
+    }
 }
 
 #[cfg(test)]

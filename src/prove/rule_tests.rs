@@ -6,11 +6,11 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
-use crate::grammar::Validator;
-use crate::grammar::Xsi;
+use crate::instance::{Completer, Xsi};
 use crate::schema::{Language, Schema};
 use crate::side::Side;
 use crate::source::Source;
+use crate::validator::Validator;
 use crate::xml;
 
 fn schema(text: &str) -> Schema {
@@ -37,9 +37,9 @@ use Surplus::{Nothing, Open, Shown};
 fn surplus(
     grammars: Pair<&Grammar>,
     proof: &Proof,
-    counts: impl Fn(Kind) -> bool,
+    counts: impl Fn(DifferenceKind) -> bool,
 ) -> Pair<Surplus> {
-    let mut validators = Pair::new(|side| Validator::new(grammars[side]));
+    let mut validators = Pair::new(|side| Completer::new(grammars[side]));
     Pair::new(|side| {
         let mut known = match proof.gaps.iter().any(|gap| gap.accepted_by != Some(side.other())) {
             true => Open,
@@ -48,10 +48,11 @@ fn surplus(
         for Witnessed { reading: Reading { difference, .. }, witness, .. } in &proof.differences {
             if difference.accepted_by == side && counts(difference.kind()) {
                 let text = validators[side].write_consistent(witness);
-                let holds =
-                    Side::BOTH.iter().all(|&own| validators[own].judge(&text) == Some(own == side));
+                let holds = Side::BOTH
+                    .iter()
+                    .all(|&own| validators[own].validator.judge(&text) == Some(own == side));
                 assert!(
-                    holds || difference.kind() != Kind::Constraint,
+                    holds || difference.kind() != DifferenceKind::Constraint,
                     "{text} for {difference:?}"
                 );
                 known = if holds || known == Shown { Shown } else { Open };
@@ -398,7 +399,7 @@ proptest! {
         let grammars = Pair::new(|side| &schemas[side].grammar);
         let proof = prove(grammars, &universe());
         // A difference in the patterns must not cover for one in the rules.
-        let known = surplus(grammars, &proof, |kind| kind == Kind::Constraint);
+        let known = surplus(grammars, &proof, |kind| kind == DifferenceKind::Constraint);
         let mut validators = Pair::new(|side| Validator::new(grammars[side]));
         for root in PARSED.iter().map(roxmltree::Document::root_element) {
             let accepts = Pair::new(|side| validators[side].accepts(root).unwrap());

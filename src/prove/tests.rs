@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 use proptest::prelude::*;
 
 use super::*;
-use crate::grammar::Validator;
-use crate::grammar::Xsi;
+use crate::instance::Xsi;
 use crate::schema::Schema;
 use crate::side::Side;
 use crate::source::Source;
+use crate::validator::Validator;
 use crate::xml;
 
 /// A content model that can be written in either language.

@@ -1,7 +1,8 @@
 //! The documents that a comparison is about.
 
 use crate::datatype::is_nc_name;
-use crate::grammar::{Alphabet, ElementId, Grammar, Pat, Pool, Sizes, Xsi};
+use crate::grammar::{Alphabet, ElementId, Grammar, Pat, Pool};
+use crate::instance::{Sizes, Xsi};
 use crate::xml::{Element, Name};
 
 #[derive(Clone, Debug, Default)]

@@ -9,14 +9,14 @@ pub const ANNOTATIONS_NS: &str = "http://relaxng.org/ns/compatibility/annotation
 
 #[derive(Debug)]
 pub struct Pattern {
-    pub kind: Kind,
+    pub kind: Construct,
     pub site: Site,
     /// An `a:defaultValue` annotation on this pattern.
     pub default: Option<String>,
 }
 
 #[derive(Debug)]
-pub enum Kind {
+pub enum Construct {
     Element(NameClass, Box<Pattern>),
     Attribute(NameClass, Box<Pattern>),
     Join(Join, Vec<Pattern>),
@@ -31,7 +31,7 @@ pub enum Kind {
     Grammar(Vec<Component>),
 }
 
-impl Kind {
+impl Construct {
     pub fn at(self, site: Site) -> Pattern {
         Pattern { kind: self, site, default: None }
     }

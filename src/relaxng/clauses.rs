@@ -1,36 +1,40 @@
 //! Records how a RELAX NG schema is written: a clause for each pattern of its syntax tree.
 
-use super::ast::{Component, Join, Kind, Pattern, Wrap};
+use super::ast::{Component, Construct, Join, Pattern, Wrap};
 use crate::grammar::{ClauseId, Compositor, NameClass, Says, Term, Writing};
 
 pub fn record(pattern: &Pattern, parent: Option<ClauseId>, writing: &mut Writing) -> ClauseId {
     let local = |names: &NameClass| Some(names.listed().first()?.local.to_string());
     let (says, stated) = match &pattern.kind {
-        Kind::Element(names, _) => (Says::Element(local(names)), "element".into()),
-        Kind::Attribute(names, _) => (Says::Attribute(local(names)), "attribute".into()),
-        Kind::Join(join, _) => (Says::Structure, format!("{join:?}")),
-        Kind::Wrap(Wrap::List, _) => (Says::Value, "list".into()),
-        Kind::Wrap(Wrap::Mixed, _) => (Says::Text, "mixed".into()),
-        Kind::Wrap(wrap, body) => (Says::Structure, format!("{wrap:?} {:?}", first_name(body))),
-        Kind::Ref(name) | Kind::ParentRef(name) => (Says::Structure, format!("ref {name}")),
-        Kind::Text => (Says::Value, "text".into()),
-        Kind::Empty => (Says::Value, "empty".into()),
-        Kind::NotAllowed | Kind::Grammar(_) => (Says::Structure, String::new()),
-        Kind::Value(datatype, literal) => (
+        Construct::Element(names, _) => (Says::Element(local(names)), "element".into()),
+        Construct::Attribute(names, _) => (Says::Attribute(local(names)), "attribute".into()),
+        Construct::Join(join, _) => (Says::Structure, format!("{join:?}")),
+        Construct::Wrap(Wrap::List, _) => (Says::Value, "list".into()),
+        Construct::Wrap(Wrap::Mixed, _) => (Says::Text, "mixed".into()),
+        Construct::Wrap(wrap, body) => {
+            (Says::Structure, format!("{wrap:?} {:?}", first_name(body)))
+        }
+        Construct::Ref(name) | Construct::ParentRef(name) => {
+            (Says::Structure, format!("ref {name}"))
+        }
+        Construct::Text => (Says::Value, "text".into()),
+        Construct::Empty => (Says::Value, "empty".into()),
+        Construct::NotAllowed | Construct::Grammar(_) => (Says::Structure, String::new()),
+        Construct::Value(datatype, literal) => (
             Says::Facet("enumeration".into(), literal.text.clone()),
             format!("{} {}", datatype.name, literal.text),
         ),
-        Kind::Data { datatype, .. } => (Says::Value, format!("data {}", datatype.name)),
+        Construct::Data { datatype, .. } => (Says::Value, format!("data {}", datatype.name)),
     };
     let scope = match &says {
         Says::Element(name) | Says::Attribute(name) => name.clone(),
         _ => None,
     };
     let id = writing.add(parent, pattern.site.clone(), says, scope.as_deref(), stated);
-    if let Kind::Element(names, _) | Kind::Attribute(names, _) = &pattern.kind {
+    if let Construct::Element(names, _) | Construct::Attribute(names, _) = &pattern.kind {
         writing.set_names(id, names.clone());
     }
-    if let Kind::Data { params, .. } = &pattern.kind {
+    if let Construct::Data { params, .. } = &pattern.kind {
         for (facet, value) in params {
             let says = Says::Facet(facet.clone(), value.clone());
             let part =
@@ -44,17 +48,22 @@ pub fn record(pattern: &Pattern, parent: Option<ClauseId>, writing: &mut Writing
 
 fn terms(pattern: &Pattern) -> Vec<Term> {
     vec![match &pattern.kind {
-        Kind::Join(join, _) => compositor(*join),
-        Kind::Wrap(Wrap::Optional, _) => Term::OPTIONAL,
-        Kind::Wrap(Wrap::OneOrMore, _) => Term::UNBOUNDED,
-        Kind::Wrap(Wrap::ZeroOrMore, _) => return vec![Term::OPTIONAL, Term::UNBOUNDED],
-        Kind::Wrap(Wrap::List, _) => Term::of(Term::Value, "list"),
-        Kind::Wrap(Wrap::Mixed, _) | Kind::Text => Term::of(Term::Value, "mixed"),
-        Kind::Ref(name) | Kind::ParentRef(name) => Term::of(Term::Reference, name),
-        Kind::Value(datatype, literal) => Term::of(Term::Value, (&datatype.name, &literal.text)),
-        Kind::Data { datatype, .. } => Term::of(Term::Value, &datatype.name),
-        Kind::NotAllowed => Term::Absent,
-        Kind::Element(..) | Kind::Attribute(..) | Kind::Empty | Kind::Grammar(_) => {
+        Construct::Join(join, _) => compositor(*join),
+        Construct::Wrap(Wrap::Optional, _) => Term::OPTIONAL,
+        Construct::Wrap(Wrap::OneOrMore, _) => Term::UNBOUNDED,
+        Construct::Wrap(Wrap::ZeroOrMore, _) => return vec![Term::OPTIONAL, Term::UNBOUNDED],
+        Construct::Wrap(Wrap::List, _) => Term::of(Term::Value, "list"),
+        Construct::Wrap(Wrap::Mixed, _) | Construct::Text => Term::of(Term::Value, "mixed"),
+        Construct::Ref(name) | Construct::ParentRef(name) => Term::of(Term::Reference, name),
+        Construct::Value(datatype, literal) => {
+            Term::of(Term::Value, (&datatype.name, &literal.text))
+        }
+        Construct::Data { datatype, .. } => Term::of(Term::Value, &datatype.name),
+        Construct::NotAllowed => Term::Absent,
+        Construct::Element(..)
+        | Construct::Attribute(..)
+        | Construct::Empty
+        | Construct::Grammar(_) => {
             return Vec::new();
         }
     }]
@@ -77,10 +86,12 @@ pub fn definition(component: &Component, writing: &mut Writing) -> ClauseId {
 /// Tells one `optional` from the next.
 fn first_name(pattern: &Pattern) -> Option<&str> {
     match &pattern.kind {
-        Kind::Element(names, _) | Kind::Attribute(names, _) => Some(&names.listed().first()?.local),
-        Kind::Ref(name) | Kind::ParentRef(name) => Some(name),
-        Kind::Join(_, members) => members.iter().find_map(first_name),
-        Kind::Wrap(_, body) => first_name(body),
+        Construct::Element(names, _) | Construct::Attribute(names, _) => {
+            Some(&names.listed().first()?.local)
+        }
+        Construct::Ref(name) | Construct::ParentRef(name) => Some(name),
+        Construct::Join(_, members) => members.iter().find_map(first_name),
+        Construct::Wrap(_, body) => first_name(body),
         _ => None,
     }
 }

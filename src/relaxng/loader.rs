@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::ast::{Component, Kind, Pattern};
+use super::ast::{Component, Construct, Pattern};
 use crate::limits;
 use crate::source::{Includes, Source, SourceError};
 
@@ -60,7 +60,7 @@ impl Loader {
         overrides: Vec<Component>,
     ) -> Result<Vec<Component>, SourceError> {
         let site = reference.from.site(reference.span.start);
-        let Kind::Grammar(mut components) = self.external(reference)?.kind else {
+        let Construct::Grammar(mut components) = self.external(reference)?.kind else {
             return Err(site.fault("an included file must hold a grammar"));
         };
         if let Some(stray) =

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Component, Join, Kind, Pattern, Wrap};
+use super::ast::{Component, Construct, Join, Pattern, Wrap};
 use super::clauses;
 use super::restrictions::{self, Lowered, Part};
 use super::values::{self, Typer};
@@ -20,7 +20,7 @@ type Within = Option<usize>;
 
 pub fn lower(schema: &Pattern) -> Lower<Grammar> {
     let start_site = match &schema.kind {
-        Kind::Grammar(components) => components
+        Construct::Grammar(components) => components
             .iter()
             .find(|component| component.name.is_none())
             .map_or(&schema.site, |start| &start.site),
@@ -169,17 +169,17 @@ impl<'a> Lowering<'a> {
     fn kind(&mut self, pattern: &'a Pattern, within: Within) -> Lower {
         let site = &pattern.site;
         Ok(match &pattern.kind {
-            Kind::Empty => Lowered::leaf(Pat::EMPTY, Part::Empty),
-            Kind::Text => Lowered::leaf(Pat::TEXT, Part::Text),
-            Kind::NotAllowed => Lowered::NOT_ALLOWED,
-            Kind::Element(names, content) => {
+            Construct::Empty => Lowered::leaf(Pat::EMPTY, Part::Empty),
+            Construct::Text => Lowered::leaf(Pat::TEXT, Part::Text),
+            Construct::NotAllowed => Lowered::NOT_ALLOWED,
+            Construct::Element(names, content) => {
                 restrictions::check_names(names, site)?;
                 let id = self.grammar.declare_element(names.clone(), site.clone());
                 self.pending.push_back((id, content, within));
                 self.grammar.writing.elements.extend(self.clause.map(|clause| (id, clause)));
                 Lowered::leaf(self.grammar.use_element(id, site), Part::Element)
             }
-            Kind::Attribute(names, content) => {
+            Construct::Attribute(names, content) => {
                 restrictions::check_attribute_names(names, site)?;
                 let value = self.pattern(content, within)?.forbid(
                     &[Part::Attribute, Part::Element, Part::GroupedData],
@@ -199,23 +199,23 @@ impl<'a> Lowering<'a> {
                     .sealed_in(attribute, Part::Attribute)
                     .with(Part::UnrepeatedWildcardAttribute, names.is_wildcard())
             }
-            Kind::Join(join, members) => {
+            Construct::Join(join, members) => {
                 let members = members
                     .iter()
                     .map(|member| self.pattern(member, within))
                     .collect::<Lower<_>>()?;
                 Lowered::joined(&mut self.grammar, *join, members, site)
             }
-            Kind::Wrap(wrap, body) => {
+            Construct::Wrap(wrap, body) => {
                 let body = self.pattern(body, within)?;
                 self.wrap(*wrap, body, site)?
             }
-            Kind::Ref(name) => self.reference(name, within, site)?,
-            Kind::ParentRef(name) => {
+            Construct::Ref(name) => self.reference(name, within, site)?,
+            Construct::ParentRef(name) => {
                 self.reference(name, within.and_then(|scope| self.scopes[scope].parent), site)?
             }
-            Kind::Grammar(components) => self.nested_grammar(components, within, site)?,
-            Kind::Value(datatype, literal) => {
+            Construct::Grammar(components) => self.nested_grammar(components, within, site)?,
+            Construct::Value(datatype, literal) => {
                 let only = values::resolve(datatype, &[], site)?
                     .only(&literal.text, Scope::Literal(literal));
                 let only = only.ok_or_else(|| {
@@ -226,7 +226,7 @@ impl<'a> Lowering<'a> {
                 })?;
                 Lowered::leaf(self.data(only, site), Part::Data)
             }
-            Kind::Data { datatype, params, except } => {
+            Construct::Data { datatype, params, except } => {
                 use Part::*;
                 let mut datatype = values::resolve(datatype, params, site)?;
                 let excluded = except

@@ -1,4 +1,7 @@
 //! RELAX NG, in both syntaxes: read into one syntax tree, checked, and lowered to the grammar.
+//!
+//! The steps are the specification's simplification and then its restrictions, so what loads here is
+//! a correct schema. `docs/conformance.md` measures that. It knows nothing of XSD but the datatypes.
 
 mod ast;
 mod clauses;

@@ -1,7 +1,7 @@
 //! Writes the syntax tree in XML syntax, for validators that do not read the compact one.
 
 use super::RELAX_NG_NS;
-use super::ast::{Component, Datatype, Join, Kind, Pattern, Wrap};
+use super::ast::{Component, Construct, Datatype, Join, Pattern, Wrap};
 use crate::grammar::NameClass;
 use crate::xml::{Element, Literal, Name};
 
@@ -37,16 +37,22 @@ fn typed(name: &str, datatype: &Datatype, children: Vec<Element>) -> Element {
 
 fn pattern(from: &Pattern) -> Element {
     match &from.kind {
-        Kind::Element(names, content) => tag("element", &[], [name_class(names), pattern(content)]),
-        Kind::Attribute(names, value) => tag("attribute", &[], [name_class(names), pattern(value)]),
-        Kind::Join(join, parts) => tag(name_in(&Join::NAMES, join), &[], parts.iter().map(pattern)),
-        Kind::Wrap(wrap, body) => tag(name_in(&Wrap::NAMES, wrap), &[], [pattern(body)]),
-        Kind::Ref(name) => tag("ref", &[("name", name)], []),
-        Kind::ParentRef(name) => tag("parentRef", &[("name", name)], []),
-        Kind::Empty => tag("empty", &[], []),
-        Kind::Text => tag("text", &[], []),
-        Kind::NotAllowed => tag("notAllowed", &[], []),
-        Kind::Value(datatype, literal) => {
+        Construct::Element(names, content) => {
+            tag("element", &[], [name_class(names), pattern(content)])
+        }
+        Construct::Attribute(names, value) => {
+            tag("attribute", &[], [name_class(names), pattern(value)])
+        }
+        Construct::Join(join, parts) => {
+            tag(name_in(&Join::NAMES, join), &[], parts.iter().map(pattern))
+        }
+        Construct::Wrap(wrap, body) => tag(name_in(&Wrap::NAMES, wrap), &[], [pattern(body)]),
+        Construct::Ref(name) => tag("ref", &[("name", name)], []),
+        Construct::ParentRef(name) => tag("parentRef", &[("name", name)], []),
+        Construct::Empty => tag("empty", &[], []),
+        Construct::Text => tag("text", &[], []),
+        Construct::NotAllowed => tag("notAllowed", &[], []),
+        Construct::Value(datatype, literal) => {
             let mut value = typed("value", datatype, Vec::new());
             value.set_attribute(Name::new("", "ns"), &literal.resolve("").unwrap_or("").into());
             let bindings =
@@ -56,7 +62,7 @@ fn pattern(from: &Pattern) -> Element {
                 &Literal { text: literal.text.clone(), bindings: bindings.cloned().collect() },
             )
         }
-        Kind::Data { datatype, params, except } => {
+        Construct::Data { datatype, params, except } => {
             let params = params.iter().map(|(name, text)| {
                 with_text(tag("param", &[("name", name)], []), &text.as_str().into())
             });
@@ -68,7 +74,7 @@ fn pattern(from: &Pattern) -> Element {
                     .collect(),
             )
         }
-        Kind::Grammar(components) => tag("grammar", &[], components.iter().map(component)),
+        Construct::Grammar(components) => tag("grammar", &[], components.iter().map(component)),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::RELAX_NG_NS;
-use super::ast::{ANNOTATIONS_NS, Component, Datatype, Join, Kind, Pattern, Wrap};
+use super::ast::{ANNOTATIONS_NS, Component, Construct, Datatype, Join, Pattern, Wrap};
 use super::loader::{Loader, Reference};
 use crate::datatype::{Scope, Type, is_nc_name};
 use crate::grammar::NameClass;
@@ -155,7 +155,7 @@ impl<'r> Reader<'r> {
         match patterns.len() {
             0 => self.fail(parent, "needs a pattern"),
             1 => Ok(patterns.remove(0).into()),
-            _ => Ok(Kind::Join(join, patterns).at(self.site(parent)).into()),
+            _ => Ok(Construct::Join(join, patterns).at(self.site(parent)).into()),
         }
     }
 
@@ -177,23 +177,23 @@ impl<'r> Reader<'r> {
             let prefixes =
                 node.namespaces().filter_map(|ns| Some((ns.name()?.into(), ns.uri().into())));
             let bindings = prefixes.chain([(String::new(), self.ns(node).into())]).collect();
-            return Ok(Kind::Value(datatype, Literal { text: self.text(node)?, bindings })
+            return Ok(Construct::Value(datatype, Literal { text: self.text(node)?, bindings })
                 .at(self.site(node)));
         }
         let children = self.children(node)?;
         let kind = match (tag, children.as_slice()) {
             ("element" | "attribute", _) => self.named(node, &children)?,
-            ("ref", []) => Kind::Ref(self.nc_name(node, "name")?),
-            ("parentRef", []) => Kind::ParentRef(self.nc_name(node, "name")?),
-            ("empty", []) => Kind::Empty,
-            ("text", []) => Kind::Text,
-            ("notAllowed", []) => Kind::NotAllowed,
+            ("ref", []) => Construct::Ref(self.nc_name(node, "name")?),
+            ("parentRef", []) => Construct::ParentRef(self.nc_name(node, "name")?),
+            ("empty", []) => Construct::Empty,
+            ("text", []) => Construct::Text,
+            ("notAllowed", []) => Construct::NotAllowed,
             ("externalRef", []) => return self.with_reference(node, Loader::external),
             ("data", _) => self.data(node, &children)?,
-            ("grammar", _) => Kind::Grammar(self.components(node)?),
+            ("grammar", _) => Construct::Grammar(self.components(node)?),
             _ => match (lookup(&Join::NAMES, tag), lookup(&Wrap::NAMES, tag)) {
                 (Some(join), _) => return self.join(join, node, &children).map(|pattern| *pattern),
-                (_, Some(wrap)) => Kind::Wrap(wrap, self.join(Join::Group, node, &children)?),
+                (_, Some(wrap)) => Construct::Wrap(wrap, self.join(Join::Group, node, &children)?),
                 _ => return self.fail(node, "is not a pattern, or holds what it may not"),
             },
         };
@@ -207,7 +207,7 @@ impl<'r> Reader<'r> {
         Ok(Pattern { kind, site: self.site(node), default })
     }
 
-    fn named(&mut self, node: Node, children: &[Node]) -> Read<Kind> {
+    fn named(&mut self, node: Node, children: &[Node]) -> Read<Construct> {
         let is_element = node.has_tag_name("element");
         let default_ns = if is_element { self.ns(node) } else { own(node, "ns").unwrap_or("") };
         let (names, content) = match (own(node, "name"), children) {
@@ -216,14 +216,16 @@ impl<'r> Reader<'r> {
             (None, []) => return self.fail(node, "needs a name"),
         };
         match content {
-            _ if is_element => Ok(Kind::Element(names, self.join(Join::Group, node, content)?)),
-            [] => Ok(Kind::Attribute(names, Kind::Text.at(self.site(node)).into())),
-            [value] => Ok(Kind::Attribute(names, self.pattern(*value)?.into())),
+            _ if is_element => {
+                Ok(Construct::Element(names, self.join(Join::Group, node, content)?))
+            }
+            [] => Ok(Construct::Attribute(names, Construct::Text.at(self.site(node)).into())),
+            [value] => Ok(Construct::Attribute(names, self.pattern(*value)?.into())),
             _ => self.fail(node, "can hold only one pattern"),
         }
     }
 
-    fn data(&mut self, node: Node, children: &[Node]) -> Read<Kind> {
+    fn data(&mut self, node: Node, children: &[Node]) -> Read<Construct> {
         let (params, rest) = children
             .split_at(children.iter().take_while(|child| child.has_tag_name("param")).count());
         let params = params
@@ -237,7 +239,7 @@ impl<'r> Reader<'r> {
             }
             _ => return self.fail(node, "can hold only parameters and then one <except>"),
         };
-        Ok(Kind::Data { datatype: self.datatype(node)?, params, except })
+        Ok(Construct::Data { datatype: self.datatype(node)?, params, except })
     }
 
     fn components(&mut self, parent: Node) -> Read<Vec<Component>> {

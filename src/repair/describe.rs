@@ -3,7 +3,7 @@
 use super::outcome::{Obstacle, Outcome, Step};
 use super::piece::{Action, Operation, Piece, Value};
 use super::progress::{is_rest_of, is_same};
-use crate::prove::{Difference, Kind};
+use crate::prove::{Difference, DifferenceKind};
 use crate::words::{self, quoted};
 
 fn value(value: &Value) -> String {
@@ -71,7 +71,8 @@ pub fn mended(outcome: &Outcome, differences: &[Difference]) -> String {
     let is_roots = |removed: &[Difference]| {
         removed.len() > 1
             && removed.iter().all(|own| {
-                own.kind() == Kind::Root && own.accepted_by == crate::side::Side::Candidate
+                own.kind() == DifferenceKind::Root
+                    && own.accepted_by == crate::side::Side::Candidate
             })
     };
     let sentences = outcome.steps.iter().filter(is_concerned).map(|Step { words, removed, .. }| {
@@ -94,14 +95,14 @@ pub fn left(outcome: &Outcome, differences: &[Difference]) -> Option<String> {
         .iter()
         .filter(|(own, _)| differences.iter().any(|other| is_same(own, other)));
     let Some((difference, obstacle)) = obstacles.max_by_key(|(_, obstacle)| obstacle) else {
-        let is_of_xsi = differences.iter().any(|own| own.kind() == Kind::Xsi);
+        let is_of_xsi = differences.iter().any(|own| own.kind() == DifferenceKind::Xsi);
         return is_of_xsi
             .then(|| "Every XSD validator allows xsi attributes on every element.".into());
     };
     Some(match (obstacle, difference.kind()) {
         (Obstacle::OutOfEffort, _) => "The run reached its limit of tries or of time; run --fix on its result to go on.".into(),
-        (_, Kind::Combination | Kind::Dependency) => "XSD 1.0 cannot make an attribute or a child depend on an attribute.".into(),
-        (Obstacle::NoEdit, Kind::Repeat | Kind::Order) => "XSD 1.0 allows children in any order, each once, only as a whole content of single elements.".into(),
+        (_, DifferenceKind::Combination | DifferenceKind::Dependency) => "XSD 1.0 cannot make an attribute or a child depend on an attribute.".into(),
+        (Obstacle::NoEdit, DifferenceKind::Repeat | DifferenceKind::Order) => "XSD 1.0 allows children in any order, each once, only as a whole content of single elements.".into(),
         (Obstacle::NoEdit, _) => "No way was found to say in XSD 1.0 what the reference says here.".into(),
         (Obstacle::NoEffect, _) => "No edit that was tried both compiles and removes it.".into(),
         (Obstacle::Worse, _) => "Each edit that removes it brings in or widens another difference.".into(),

@@ -1,15 +1,13 @@
 //! Where the parts of an element's type are written in an XSD.
 
+use super::budget::BUDGET;
 use super::particle::{Compositor, Occurs, Particle, Term, Wildcard};
-use super::proposal::Spot;
+use super::proposal::Usage;
 use crate::source::Site;
 use crate::xml::{self, Name};
-use crate::xsd::{self, Component, Components, Kind};
+use crate::xsd::{self, Component, Components, SymbolSpace};
 
 const PARTICLES: [&str; 6] = ["element", "any", "group", "sequence", "choice", "all"];
-/// Past this many references in a row, or particles, a type is not laid out.
-const DEEPEST: usize = 32;
-const MOST_PARTICLES: usize = 5_000;
 
 /// The component whose start tag is at `site`.
 pub fn component_at<'a>(components: &Components<'a>, site: &Site) -> Option<Component<'a>> {
@@ -34,21 +32,21 @@ pub fn everything<'a>(components: &Components<'a>) -> impl Iterator<Item = Compo
     components.schemas().iter().flat_map(|&schema| within(schema))
 }
 
-/// The definitions that `spot` names in `attribute`. A built-in type has none.
+/// The definitions that `usage` names in `attribute`. A built-in type has none.
 pub fn follow<'a>(
     components: &Components<'a>,
-    spot: &Spot<'a>,
+    usage: &Usage<'a>,
     attribute: &'static str,
-) -> Vec<Spot<'a>> {
-    let kind =
-        super::piece::referred_kind(spot.at.tag(), attribute).filter(|_| spot.via.len() < DEEPEST);
-    let find = |qname| components.find(kind?, &spot.at.resolve(qname).ok()?, spot.at).ok();
-    let names = xml::tokens(spot.at.get(attribute).unwrap_or(""));
-    names.filter_map(find).map(|definition| spot.through(attribute, definition)).collect()
+) -> Vec<Usage<'a>> {
+    let kind = super::piece::referred_kind(usage.at.tag(), attribute)
+        .filter(|_| usage.via.len() < BUDGET.references);
+    let find = |qname| components.find(kind?, &usage.at.resolve(qname).ok()?, usage.at).ok();
+    let names = xml::tokens(usage.at.get(attribute).unwrap_or(""));
+    names.filter_map(find).map(|definition| usage.through(attribute, definition)).collect()
 }
 
 /// The type that a declaration names or holds.
-pub fn type_of<'a>(components: &Components<'a>, declaration: &Spot<'a>) -> Option<Spot<'a>> {
+pub fn type_of<'a>(components: &Components<'a>, declaration: &Usage<'a>) -> Option<Usage<'a>> {
     let inline =
         declaration.at.child(&["simpleType", "complexType"]).map(|inline| declaration.to(inline));
     inline.or_else(|| follow(components, declaration, "type").pop())
@@ -65,20 +63,20 @@ pub fn wildcard(any: Component) -> Wildcard {
 }
 
 pub struct Layout<'a> {
-    pub element: Spot<'a>,
+    pub element: Usage<'a>,
     /// The complex type, if it has one.
-    pub definition: Option<Spot<'a>>,
+    pub definition: Option<Usage<'a>>,
     /// Where the type holds its own particle and attributes, and then where each of its bases does.
-    pub bodies: Vec<Spot<'a>>,
+    pub bodies: Vec<Usage<'a>>,
     /// Attributes, attribute wildcards and references to attribute groups, at any depth.
-    pub attributes: Vec<Spot<'a>>,
+    pub attributes: Vec<Usage<'a>>,
     pub particle: Particle<'a>,
 }
 
 impl<'a> Layout<'a> {
     pub fn of(components: &Components<'a>, element: Component<'a>) -> Option<Self> {
         (element.tag() == "element").then_some(())?;
-        let element = Spot::new(element);
+        let element = Usage::new(element);
         let definition = type_of(components, &element);
         Self::with_type(components, element, definition)
     }
@@ -86,17 +84,17 @@ impl<'a> Layout<'a> {
     /// As if `element` had this type.
     pub fn with_type(
         components: &Components<'a>,
-        element: Spot<'a>,
-        definition: Option<Spot<'a>>,
+        element: Usage<'a>,
+        definition: Option<Usage<'a>>,
     ) -> Option<Self> {
-        let is_complex = |spot: &Spot| spot.at.tag() == "complexType";
+        let is_complex = |usage: &Usage| usage.at.tag() == "complexType";
         let definition = definition.filter(is_complex);
-        let body = |definition: &Spot<'a>| {
+        let body = |definition: &Usage<'a>| {
             let content = definition.at.child(&["simpleContent", "complexContent"]);
             definition
                 .to(content.and_then(|content| content.children().next()).unwrap_or(definition.at))
         };
-        let base = |derived: &Spot<'a>| {
+        let base = |derived: &Usage<'a>| {
             follow(components, derived, "base").pop().filter(is_complex).map(|base| body(&base))
         };
         let bodies: Vec<_> = std::iter::successors(definition.as_ref().map(body), base).collect();
@@ -104,7 +102,7 @@ impl<'a> Layout<'a> {
             .iter()
             .position(|body| body.at.tag() != "extension")
             .map_or(bodies.len(), |at| at + 1);
-        let mut reader = Reader { components, left: MOST_PARTICLES };
+        let mut reader = Reader { components, left: BUDGET.particles };
         let particles = bodies[..extended]
             .iter()
             .rev()
@@ -124,20 +122,20 @@ impl<'a> Layout<'a> {
     }
 
     /// The use of an attribute that counts.
-    pub fn attribute(&self, components: &Components<'a>, name: &Name) -> Option<&Spot<'a>> {
+    pub fn attribute(&self, components: &Components<'a>, name: &Name) -> Option<&Usage<'a>> {
         self.attributes
             .iter()
-            .find(|spot| attribute_name(components, spot.at).as_ref() == Some(name))
+            .find(|usage| attribute_name(components, usage.at).as_ref() == Some(name))
     }
 
-    pub fn any_attribute(&self) -> Option<&Spot<'a>> {
-        self.attributes.iter().find(|spot| spot.at.tag() == "anyAttribute")
+    pub fn any_attribute(&self) -> Option<&Usage<'a>> {
+        self.attributes.iter().find(|usage| usage.at.tag() == "anyAttribute")
     }
 }
 
 pub fn attribute_name<'a>(components: &Components<'a>, using: Component<'a>) -> Option<Name> {
     (using.tag() == "attribute").then_some(())?;
-    components.target(Kind::Attribute, using).ok()?.name().ok()
+    components.target(SymbolSpace::Attribute, using).ok()?.name().ok()
 }
 
 /// The content of a named model group.
@@ -145,7 +143,8 @@ pub fn group_content<'a>(
     components: &Components<'a>,
     group: Component<'a>,
 ) -> Option<Particle<'a>> {
-    Reader { components, left: MOST_PARTICLES }.particle(Spot::new(group.child(&PARTICLES)?), &[])
+    Reader { components, left: BUDGET.particles }
+        .particle(Usage::new(group.child(&PARTICLES)?), &[])
 }
 
 struct Reader<'c, 'a> {
@@ -154,19 +153,19 @@ struct Reader<'c, 'a> {
 }
 
 impl<'a> Reader<'_, 'a> {
-    fn particle(&mut self, spot: Spot<'a>, above: &[Spot<'a>]) -> Option<Particle<'a>> {
+    fn particle(&mut self, usage: Usage<'a>, above: &[Usage<'a>]) -> Option<Particle<'a>> {
         self.left = self.left.checked_sub(1)?;
-        let path = [above, std::slice::from_ref(&spot)].concat();
-        let term = match spot.at.tag() {
-            "element" => {
-                Term::Element(self.components.target(Kind::Element, spot.at).ok()?.name().ok()?)
-            }
-            "any" => Term::Any(wildcard(spot.at)),
+        let path = [above, std::slice::from_ref(&usage)].concat();
+        let term = match usage.at.tag() {
+            "element" => Term::Element(
+                self.components.target(SymbolSpace::Element, usage.at).ok()?.name().ok()?,
+            ),
+            "any" => Term::Any(wildcard(usage.at)),
             tag => {
                 let holder = if tag == "group" {
-                    follow(self.components, &spot, "ref").pop()?
+                    follow(self.components, &usage, "ref").pop()?
                 } else {
-                    spot.clone()
+                    usage.clone()
                 };
                 let members =
                     holder.children().filter(|member| PARTICLES.contains(&member.at.tag()));
@@ -175,10 +174,10 @@ impl<'a> Reader<'_, 'a> {
                 Term::Group(Compositor::of(tag).unwrap_or(Compositor::Sequence), members)
             }
         };
-        Some(Particle { term, occurs: occurs(spot.at), shared: above.len(), path }.normalised())
+        Some(Particle { term, occurs: occurs(usage.at), shared: above.len(), path }.normalised())
     }
 
-    fn attributes(&mut self, holder: &Spot<'a>, found: &mut Vec<Spot<'a>>) -> Option<()> {
+    fn attributes(&mut self, holder: &Usage<'a>, found: &mut Vec<Usage<'a>>) -> Option<()> {
         for child in holder.children().filter(|child| {
             matches!(child.at.tag(), "attribute" | "attributeGroup" | "anyAttribute")
         }) {

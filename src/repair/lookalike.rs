@@ -6,17 +6,17 @@ use super::layout::{Layout, attribute_name, everything};
 use super::outline::{Content, Outline};
 use super::particle::Particle;
 use super::piece::Piece;
-use super::proposal::Spot;
+use super::proposal::Usage;
 use crate::xml::Name;
-use crate::xsd::{Component, Components, Kind};
+use crate::xsd::{Component, Components, SymbolSpace};
 
 /// The types that nothing names. A fault often leaves one behind.
 fn unused(components: &Components) -> BTreeSet<Name> {
     let mut names: BTreeSet<Name> =
-        components.all(Kind::Type).map(|(name, _)| name.clone()).collect();
+        components.all(SymbolSpace::Type).map(|(name, _)| name.clone()).collect();
     for part in everything(components) {
         for (_, name) in
-            Piece::head(part).references().iter().filter(|(kind, _)| *kind == Kind::Type)
+            Piece::head(part).references().iter().filter(|(kind, _)| *kind == SymbolSpace::Type)
         {
             names.remove(name);
         }
@@ -28,7 +28,7 @@ fn unused(components: &Components) -> BTreeSet<Name> {
 pub fn simple(components: &Components, wanted: &Piece) -> Option<Name> {
     let step = wanted.children.first()?.tag;
     let is_alike = |name: &Name| {
-        let definition = components.global(Kind::Type, name);
+        let definition = components.global(SymbolSpace::Type, name);
         definition.is_some_and(|own| own.tag() == "simpleType" && own.child(&[step]).is_some())
     };
     unused(components).into_iter().find(is_alike)
@@ -45,15 +45,15 @@ pub fn complex<'a>(components: &Components<'a>, wanted: &Outline) -> Option<Name
     };
     let attributes: BTreeSet<Name> = wanted.attributes.iter().map(|own| own.name.clone()).collect();
     let is_alike = |(_, definition): &(&Name, Component<'a>)| {
-        let spot = Spot::new(*definition);
-        Layout::with_type(components, spot.clone(), Some(spot)).is_some_and(|layout| {
+        let usage = Usage::new(*definition);
+        Layout::with_type(components, usage.clone(), Some(usage)).is_some_and(|layout| {
             let own = layout.attributes.iter().filter_map(|own| attribute_name(components, own.at));
             names(&layout.particle) == children && own.collect::<BTreeSet<_>>() == attributes
         })
     };
     (!children.is_empty() || !attributes.is_empty()).then_some(())?;
     let alike: Vec<&Name> =
-        components.all(Kind::Type).filter(is_alike).map(|(name, _)| name).collect();
+        components.all(SymbolSpace::Type).filter(is_alike).map(|(name, _)| name).collect();
     let unused = if alike.len() > 1 { unused(components) } else { BTreeSet::new() };
     alike.into_iter().min_by_key(|name| !unused.contains(name)).cloned()
 }

@@ -1,6 +1,10 @@
 //! Mends a candidate XSD. Edits are proposed for a difference, smallest first, and one is kept only
 //! if the schema still compiles and the prover finds that difference gone and no other worse.
+//!
+//! So a wrong proposal costs time, and never a wrong result. It does not say what has been mended:
+//! that comes from comparing the written files again.
 
+mod budget;
 mod compare;
 mod describe;
 mod layout;
@@ -19,6 +23,7 @@ mod repairer;
 mod search;
 mod text;
 
+pub use budget::BUDGET;
 pub use describe::{left, mended};
 pub use offer::{diff_of, offer, patch_of};
 pub use outcome::Outcome;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::budget::BUDGET;
 use super::describe;
 use super::outcome::Outcome;
 use super::repairer::Repairer;
@@ -11,15 +12,6 @@ use super::search::mend;
 use crate::finding::{Assurance, Finding, Fix};
 use crate::schema::{Language, Schema};
 use crate::source::{self, Change, Source};
-
-/// The patterns and the steps that all the proofs for one report may go through. Counts, unlike
-/// times, give the same report on every run.
-const PATTERNS: usize = 70_000;
-const STEPS: usize = 40_000;
-const MOST_PROOFS: usize = 16;
-const FEWEST_PROOFS: usize = 3;
-/// Schemas that are further apart than this are slow to prove even once more.
-const MOST_FINDINGS: usize = 24;
 
 /// Gives findings their patches, each against the candidate as it is.
 /// `name_of` says what a patch calls a file. Returns the index of each such finding, with its result.
@@ -40,18 +32,18 @@ pub fn offer(
         let summary = "No XSD can mend this: every XSD validator allows these attributes on every element. It should be documented as a known difference.";
         finding.fix = Some(Fix::Impossible { summary: summary.into() });
     }
-    let proofs =
-        PATTERNS / (repairer.reference.grammar.pool.weight() + candidate.grammar.pool.weight());
-    if proofs < FEWEST_PROOFS
-        || !(1..=MOST_FINDINGS).contains(&open.len())
+    let proofs = BUDGET.report_patterns
+        / (repairer.reference.grammar.pool.weight() + candidate.grammar.pool.weight());
+    if proofs < BUDGET.fewest_report_proofs
+        || !(1..=BUDGET.report_findings).contains(&open.len())
         || candidate.language != Language::Xsd
     {
         return Vec::new();
     }
     let start = repairer.start(candidate);
-    let proofs = proofs.min(STEPS / start.proof.steps.max(1));
-    open.truncate(proofs / FEWEST_PROOFS);
-    let share = MOST_PROOFS.min(proofs / open.len().max(1));
+    let proofs = proofs.min(BUDGET.report_steps / start.proof.steps.max(1));
+    open.truncate(proofs / BUDGET.fewest_report_proofs);
+    let share = BUDGET.most_report_proofs.min(proofs / open.len().max(1));
     let patch = |(index, finding): (usize, &mut Finding)| {
         let outcome = mend(repairer, &start, &finding.differences, share, None);
         let is_mended = (finding.differences.iter())

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::progress::{covers, is_rest_of, is_same};
-use crate::prove::{Difference, Kind, Proof};
+use crate::prove::{Difference, DifferenceKind, Proof};
 use crate::schema::Schema;
 
 /// A candidate, and how it differs from the reference.
@@ -60,6 +60,6 @@ impl Outcome {
     pub fn has(&self, difference: &Difference) -> bool {
         self.differences()
             .any(|own| is_same(own, difference) && (!self.accepts(own) || self.accepts(difference)))
-            || (difference.kind() == Kind::Constraint && !self.proof.gaps.is_empty())
+            || (difference.kind() == DifferenceKind::Constraint && !self.proof.gaps.is_empty())
     }
 }

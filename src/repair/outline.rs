@@ -2,14 +2,13 @@
 //!
 //! Where XSD cannot say the same, the outline allows more, and the prover turns down what follows from it.
 
+use super::budget::BUDGET;
 use super::layout::{self, Layout};
 use super::particle::{Compositor, Occurs, Particle, Term, Wildcard};
 use crate::datatype::Type;
 use crate::grammar::{ElementId, Grammar, NameClass, Pat, Shape, Symbol};
 use crate::xml::{Name, XSI_NS};
 use crate::xsd::{Component, Components};
-
-const MOST_PATTERNS: usize = 50_000;
 
 /// A schema's grammar, and its text too if it is an XSD.
 #[derive(Clone, Copy)]
@@ -58,7 +57,7 @@ impl<'a> Outline<'a> {
     pub fn of(schema: Reading<'a>, id: ElementId) -> Option<Self> {
         let mut reader = Reader {
             schema,
-            left: MOST_PATTERNS,
+            left: BUDGET.patterns,
             is_nillable: false,
             default: None,
             children: Vec::new(),

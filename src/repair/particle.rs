@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::proposal::Spot;
+use super::proposal::Usage;
 use crate::grammar::{Alphabet, NameClass};
 pub use crate::prove::Occurs;
 use crate::xml::Name;
@@ -117,7 +117,7 @@ pub struct Particle<'a> {
     pub term: Term<'a>,
     pub occurs: Occurs,
     /// The XSD particles from the top of the content model down to this one; none for RELAX NG.
-    pub path: Vec<Spot<'a>>,
+    pub path: Vec<Usage<'a>>,
     /// How many of `path` hold other particles too.
     pub shared: usize,
 }
@@ -140,7 +140,7 @@ impl<'a> Particle<'a> {
     }
 
     /// The XSD particles that hold this one alone, outermost first.
-    pub fn own(&self) -> &[Spot<'a>] {
+    pub fn own(&self) -> &[Usage<'a>] {
         &self.path[self.shared..]
     }
 

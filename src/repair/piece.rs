@@ -1,7 +1,7 @@
 //! Pieces of XSD that belong to no file yet, and the operations that put them into one.
 
 use crate::xml::{self, Literal, Name, XSD_NS};
-use crate::xsd::{Component, Kind};
+use crate::xsd::{Component, SymbolSpace};
 
 /// An attribute's value, free of any one file's prefixes and defaults.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,11 +31,11 @@ pub fn builtin(name: &str) -> Name {
 }
 
 /// The kind of component that `attribute` refers to on an element called `tag`.
-pub fn referred_kind(tag: &str, attribute: &str) -> Option<Kind> {
+pub fn referred_kind(tag: &str, attribute: &str) -> Option<SymbolSpace> {
     match attribute {
-        "type" | "base" | "itemType" | "memberTypes" => Some(Kind::Type),
-        "substitutionGroup" => Some(Kind::Element),
-        "ref" => Kind::of(tag),
+        "type" | "base" | "itemType" | "memberTypes" => Some(SymbolSpace::Type),
+        "substitutionGroup" => Some(SymbolSpace::Element),
+        "ref" => SymbolSpace::of(tag),
         _ => None,
     }
 }
@@ -167,7 +167,7 @@ impl<'a> Piece<'a> {
     }
 
     /// The global components that it refers to, at any depth.
-    pub fn references(&self) -> Vec<(Kind, Name)> {
+    pub fn references(&self) -> Vec<(SymbolSpace, Name)> {
         let own = self
             .attributes
             .iter()
@@ -176,7 +176,7 @@ impl<'a> Piece<'a> {
     }
 }
 
-fn references(tag: &str, attribute: &str, value: &Value) -> Vec<(Kind, Name)> {
+fn references(tag: &str, attribute: &str, value: &Value) -> Vec<(SymbolSpace, Name)> {
     match (referred_kind(tag, attribute), value) {
         (Some(kind), Value::Names(names)) => {
             names.iter().map(|name| (kind, name.clone())).collect()
@@ -249,7 +249,8 @@ impl<'a> Operation<'a> {
     pub fn declare(near: Component<'a>, new: Piece<'a>) -> Self {
         let schema = near.schema();
         let mut around = std::iter::successors(Some(near), |inner| inner.parent());
-        match around.find(|outer| outer.parent() == Some(schema) && Kind::of(outer.tag()).is_some())
+        match around
+            .find(|outer| outer.parent() == Some(schema) && SymbolSpace::of(outer.tag()).is_some())
         {
             Some(global) => Action::After(new).at(global),
             None => Self::append(schema, new),
@@ -257,7 +258,7 @@ impl<'a> Operation<'a> {
     }
 
     /// The global components that it brings in a reference to.
-    pub fn references(&self) -> Vec<(Kind, Name)> {
+    pub fn references(&self) -> Vec<(SymbolSpace, Name)> {
         match &self.action {
             Action::Set(attribute, Some(value)) => references(self.at.tag(), attribute, value),
             Action::Set(..) | Action::Retag(_) | Action::Unwrap | Action::Enclose(_) => Vec::new(),

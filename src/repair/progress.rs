@@ -1,11 +1,12 @@
 //! Compares the differences before an edit with those after it. The reference is the same in both.
 
-use crate::prove::{Difference, Kind};
+use crate::prove::{Difference, DifferenceKind};
 
 fn is_same_place(a: &Difference, b: &Difference) -> bool {
     let (ours, theirs) = (&a.place.declarations.reference, &b.place.declarations.reference);
     // A type is one place, whoever is given it.
-    let is_of_type = |own: &Difference| own.kind() == Kind::Xsi || own.place.xsi_type.is_some();
+    let is_of_type =
+        |own: &Difference| own.kind() == DifferenceKind::Xsi || own.place.xsi_type.is_some();
     match (is_of_type(a), is_of_type(b)) {
         (true, true) => a.identity().place == b.identity().place,
         (false, false) => {
@@ -20,7 +21,7 @@ fn is_same_place(a: &Difference, b: &Difference) -> bool {
 pub fn is_same(a: &Difference, b: &Difference) -> bool {
     (a.accepted_by, a.kind()) == (b.accepted_by, b.kind())
         && is_same_place(a, b)
-        && if a.kind() == Kind::Xsi {
+        && if a.kind() == DifferenceKind::Xsi {
             a.what == b.what
         } else {
             a.what.key() == b.what.key() || has_same_subjects(a, b)

@@ -13,12 +13,12 @@ pub struct Step<'a> {
 
 /// A component, with the references by which one declaration reaches it.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Spot<'a> {
+pub struct Usage<'a> {
     pub at: Component<'a>,
     pub via: Vec<Step<'a>>,
 }
 
-impl<'a> Spot<'a> {
+impl<'a> Usage<'a> {
     pub fn new(at: Component<'a>) -> Self {
         Self { at, via: Vec::new() }
     }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::budget::BUDGET;
 use super::layout::{self, within};
 use super::lookalike;
 use super::outline::{Attribute, Content, Outline, Reading};
@@ -10,10 +11,7 @@ use super::piece::{Operation, Piece, Value, builtin};
 use crate::datatype::{Spelling, Type};
 use crate::grammar::ElementId;
 use crate::xml::Name;
-use crate::xsd::{Component, Components, Kind};
-
-/// More than this is a new schema, not a repair.
-const MOST_DECLARATIONS: usize = 200;
+use crate::xsd::{Component, Components, SymbolSpace};
 
 /// Where the declaration of a child comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +82,12 @@ pub fn spelt<'a>(spelling: &Spelling) -> Typed<'a> {
 }
 
 /// A name from `stem` that no component of this kind has, nor any in `taken`.
-pub fn unused_name(components: &Components, kind: Kind, stem: &Name, taken: &[Name]) -> Name {
+pub fn unused_name(
+    components: &Components,
+    kind: SymbolSpace,
+    stem: &Name,
+    taken: &[Name],
+) -> Name {
     let numbered = (2..).map(|number| Name::new(&stem.ns, &format!("{}{number}", stem.local)));
     let is_free = |name: &Name| components.global(kind, name).is_none() && !taken.contains(name);
     std::iter::once(stem.clone()).chain(numbered).find(is_free).unwrap_or_else(|| stem.clone())
@@ -120,7 +123,7 @@ impl<'a> Renderer<'a> {
             taken: Vec::new(),
             named: FxHashMap::default(),
             open: Vec::new(),
-            left: MOST_DECLARATIONS,
+            left: BUDGET.declarations,
         }
     }
 
@@ -132,7 +135,7 @@ impl<'a> Renderer<'a> {
     fn type_name(&mut self, stem: &str) -> Name {
         let name = unused_name(
             self.candidate,
-            Kind::Type,
+            SymbolSpace::Type,
             &Name::new(self.near.namespace(), stem),
             &self.taken,
         );
@@ -149,7 +152,8 @@ impl<'a> Renderer<'a> {
                 && own.tag() == "simpleType"
                 && Piece::copy(*own).children == definition.children
         };
-        let same = self.candidate.all(Kind::Type).find(is_same).map(|(name, _)| name.clone());
+        let same =
+            self.candidate.all(SymbolSpace::Type).find(is_same).map(|(name, _)| name.clone());
         let guessed = || {
             (self.style == Style::Guessed).then(|| lookalike::simple(self.candidate, definition))?
         };
@@ -222,7 +226,7 @@ impl<'a> Renderer<'a> {
                 let kept = present.leaves().into_iter().find(|leaf| leaf.name() == Some(name));
                 let copied = wanted.path.last().filter(|_| self.style == Style::Copied);
                 match kept.and_then(|leaf| leaf.path.last()).or(copied) {
-                    Some(spot) => Piece::copy(spot.at),
+                    Some(usage) => Piece::copy(usage.at),
                     None => self.child(name, owner)?,
                 }
             }
@@ -235,7 +239,7 @@ impl<'a> Renderer<'a> {
         let holds_near = |group: &Component<'a>| within(*group).contains(&self.near);
         let mut groups = self
             .candidate
-            .all(Kind::Group)
+            .all(SymbolSpace::Group)
             .filter(|(name, group)| *name.ns == *self.near.namespace() && !holds_near(group));
         let (name, _) = groups.find(|(_, group)| {
             layout::group_content(self.candidate, *group)
@@ -247,7 +251,7 @@ impl<'a> Renderer<'a> {
     fn child(&mut self, name: &Name, owner: &Outline<'a>) -> Option<Piece<'a>> {
         let is_foreign = !name.ns.is_empty() && *name.ns != *self.near.namespace();
         if is_foreign
-            || (self.style.reuses() && self.candidate.global(Kind::Element, name).is_some())
+            || (self.style.reuses() && self.candidate.global(SymbolSpace::Element, name).is_some())
         {
             return Some(Piece::new("element").with("ref", name.clone()));
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::budget::BUDGET;
 use super::describe;
 use super::outcome::{Obstacle, Outcome, Step};
 use super::outline::Reading;
@@ -12,21 +13,17 @@ use super::piece::{Action, Operation};
 use super::progress::is_within;
 use super::propose::Proposer;
 use super::text::{self, FileEdit};
-use crate::engine::{Panel, own_verdicts};
-use crate::grammar::Validator;
-use crate::prove::{self, Difference, Kind, Universe};
+use crate::engine::{Engines, own_verdicts};
+use crate::instance::Completer;
+use crate::prove::{self, Difference, DifferenceKind, Universe};
 use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
 use crate::source::{Source, Splice, Way};
 
-/// How many edits of one batch are tried. The largest are those that mend everything at once.
-const SMALLEST_EDITS: usize = 20;
-const LARGEST_EDITS: usize = 4;
-
 pub struct Repairer<'a> {
     pub reference: &'a Arc<Schema>,
     pub universe: &'a Universe,
-    pub panel: &'a Panel,
+    pub engines: &'a Engines,
     /// The width that changed lines are kept within.
     pub columns: Option<usize>,
     /// Any further condition on a mended schema.
@@ -75,7 +72,7 @@ impl Repairer<'_> {
     pub fn is_inherent(&self, difference: &Difference) -> bool {
         self.reference.language == Language::RelaxNg
             && difference.accepted_by == Side::Candidate
-            && difference.kind() == Kind::Xsi
+            && difference.kind() == DifferenceKind::Xsi
     }
 
     /// Gives the import of the xml namespace a location, if that makes nothing worse.
@@ -135,8 +132,8 @@ impl Repairer<'_> {
             true => 0,
             false => 1 + edit.files.iter().map(FileEdit::size).sum::<usize>(),
         });
-        if edits.len() > SMALLEST_EDITS + LARGEST_EDITS {
-            edits.drain(SMALLEST_EDITS..edits.len() - LARGEST_EDITS);
+        if edits.len() > BUDGET.smallest_edits + BUDGET.largest_edits {
+            edits.drain(BUDGET.smallest_edits..edits.len() - BUDGET.largest_edits);
         }
         edits
     }
@@ -183,10 +180,10 @@ impl Repairer<'_> {
         {
             return Some(Obstacle::Undecided);
         }
-        let mut refusals = self.panel.try_loading(&after.schema);
+        let mut refusals = self.engines.try_loading(&after.schema);
         refusals.retain(|(_, error)| error.is_some());
         if !refusals.is_empty() {
-            let earlier = self.panel.try_loading(&before.schema);
+            let earlier = self.engines.try_loading(&before.schema);
             if let Some((engine, why)) =
                 refusals.into_iter().find(|(engine, _)| earlier.contains(&(*engine, None)))
             {
@@ -206,7 +203,7 @@ impl Repairer<'_> {
         gone.filter(|_| !after.proof.gaps.is_empty()).all(|old| {
             let accepting = Pair { reference: self.reference, candidate: &before.schema }
                 [old.reading.difference.accepted_by];
-            let witness = Validator::new(&accepting.grammar).write_consistent(&old.witness);
+            let witness = Completer::new(&accepting.grammar).write_consistent(&old.witness);
             own_verdicts(self.reference, &[&witness]) == own_verdicts(&after.schema, &[&witness])
         })
     }

@@ -4,18 +4,14 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::budget::BUDGET;
 use super::outcome::{Obstacle, Outcome};
 use super::progress::is_same;
 use super::propose::Reach;
 use super::repairer::{Applied, Edit, Repairer};
-use crate::prove::{Difference, Holder, Kind};
+use crate::prove::{Difference, DifferenceKind, Holder};
 use crate::side::Side;
 use crate::xml::Name;
-
-/// How many times an edit that uncovers other differences may be followed up before it is judged.
-const FOLLOW_UPS: usize = 2;
-/// What could not be mended in this many places is not tried in more.
-const MOST_LIKE_FAILURES: usize = 3;
 
 /// Mends as much of `wanted` as that many proofs allow before `deadline`, and as little else.
 pub fn mend(
@@ -25,7 +21,7 @@ pub fn mend(
     proofs: usize,
     deadline: Option<Instant>,
 ) -> Outcome {
-    Search { repairer, proofs_left: proofs, deadline }.run(from.clone(), wanted, FOLLOW_UPS)
+    Search { repairer, proofs_left: proofs, deadline }.run(from.clone(), wanted, BUDGET.follow_ups)
 }
 
 struct Search<'a> {
@@ -47,8 +43,13 @@ impl Search<'_> {
         // Other edits add and orphan global elements, and what only wildcards or xsi show often goes with the rest.
         open.sort_by_key(|own| {
             let is_indirect = own.place.holder == Holder::Unnamed
-                || matches!(own.kind(), Kind::Xsi | Kind::Unchecked);
-            (is_indirect, own.place.xsi_type.is_some(), own.kind() == Kind::Root, own.accepted_by)
+                || matches!(own.kind(), DifferenceKind::Xsi | DifferenceKind::Unchecked);
+            (
+                is_indirect,
+                own.place.xsi_type.is_some(),
+                own.kind() == DifferenceKind::Root,
+                own.accepted_by,
+            )
         });
         open
     }
@@ -59,7 +60,7 @@ impl Search<'_> {
             let steps = state.steps.len();
             state = self.pass(state, wanted, Reach::Broad, follow_ups);
             // A later edit may have cleared the way for an earlier one.
-            if state.steps.len() == steps || follow_ups < FOLLOW_UPS {
+            if state.steps.len() == steps || follow_ups < BUDGET.follow_ups {
                 return state;
             }
         }
@@ -94,7 +95,7 @@ impl Search<'_> {
                     && !old.what.key().is_empty()
             };
             if let Some((_, obstacle)) =
-                state.obstacles.iter().filter(is_like).nth(MOST_LIKE_FAILURES - 1)
+                state.obstacles.iter().filter(is_like).nth(BUDGET.like_failures - 1)
             {
                 state.obstacles.push((next.clone(), obstacle.clone()));
                 continue;
@@ -128,8 +129,9 @@ impl Search<'_> {
         open: &[Difference],
         widest: Reach,
     ) -> Vec<Edit> {
-        let is_extra_root =
-            |own: &&Difference| own.kind() == Kind::Root && own.accepted_by == Side::Candidate;
+        let is_extra_root = |own: &&Difference| {
+            own.kind() == DifferenceKind::Root && own.accepted_by == Side::Candidate
+        };
         let roots: Vec<_> = open.iter().filter(is_extra_root).collect();
         let mut edits = Vec::new();
         if is_extra_root(&next) && roots.len() > 1 {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Outcome, Repairer, left, mend};
-use crate::engine::Panel;
-use crate::grammar::Xsi;
+use crate::engine::Engines;
+use crate::instance::Xsi;
 use crate::prove::{Difference, Universe};
 use crate::schema::Schema;
 use crate::side::Side;
@@ -50,7 +50,7 @@ fn repair(reference: &str, candidate: &str, is_wanted: fn(&Difference) -> bool) 
     let repairer = Repairer {
         reference: &compile("reference", reference),
         universe: &Universe { xsi, ..Universe::default() },
-        panel: &Panel::start(&[crate::engine::EngineName::Libxml2]),
+        engines: &Engines::start(&[crate::engine::EngineName::Libxml2]),
         columns: None,
         admits: &|_| true,
     };

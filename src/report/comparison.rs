@@ -2,7 +2,7 @@
 
 use super::outline::{Block, Column, Outline, Tone};
 use super::{account, lineup};
-use crate::engine::{Ballot, EngineName};
+use crate::engine::{EngineName, EngineVerdicts};
 use crate::finding::{
     Assurance, Comparand, CorpusRun, Example, Finding, Fix, Kind, Label, Novelty, Reach, Report,
     Requirement, Verdict,
@@ -156,7 +156,7 @@ fn matrix(report: &Report, findings: &[&Finding]) -> Block {
             .findings
             .iter()
             .flat_map(|finding| &finding.examples)
-            .any(|example| example.ballots[side].of(engine).is_some())
+            .any(|example| example.verdicts[side].of(engine).is_some())
     };
     let columns: Vec<(Side, EngineName)> = Side::BOTH
         .into_iter()
@@ -170,7 +170,7 @@ fn matrix(report: &Report, findings: &[&Finding]) -> Block {
         let example = finding.examples.first().filter(|_| finding.comparand == Comparand::Main)?;
         let cells = columns
             .iter()
-            .map(|&(side, engine)| example.ballots[side].of(engine).map_or("–", verb).to_owned());
+            .map(|&(side, engine)| example.verdicts[side].of(engine).map_or("–", verb).to_owned());
         Some((Some(index + 1), std::iter::once(finding.id.clone()).chain(cells).collect()))
     };
     Block::Table {
@@ -184,10 +184,10 @@ fn verb(accepts: bool) -> &'static str {
 }
 
 /// Such as "accepted by lostcheck and Jing; rejected by libxml2".
-fn votes(ballot: Ballot) -> String {
+fn given(verdicts: EngineVerdicts) -> String {
     let party = |(verdict, word): (bool, &str)| {
         let engines: Vec<EngineName> =
-            ballot.votes().filter(|(_, own)| *own == verdict).map(|(engine, _)| engine).collect();
+            verdicts.given().filter(|(_, own)| *own == verdict).map(|(engine, _)| engine).collect();
         (!engines.is_empty()).then(|| format!("{word} by {}", words::and(engines)))
     };
     [(true, "accepted"), (false, "rejected")]
@@ -198,10 +198,11 @@ fn votes(ballot: Ballot) -> String {
 }
 
 pub fn verdicts(report: &Report, example: &Example) -> Vec<String> {
-    let sides = Side::BOTH.into_iter().filter(|&side| example.ballots[side] != Ballot::default());
+    let sides =
+        Side::BOTH.into_iter().filter(|&side| example.verdicts[side] != EngineVerdicts::default());
     sides
         .map(|side| {
-            format!("Under {}: {}.", report.subjects[side].label, votes(example.ballots[side]))
+            format!("Under {}: {}.", report.subjects[side].label, given(example.verdicts[side]))
         })
         .collect()
 }

@@ -13,11 +13,11 @@ use crate::validate::Run;
 const FORMAT: u64 = 1;
 
 fn engines(example: &Example) -> Value {
-    let votes = example.ballots.iter().flat_map(|ballot| ballot.votes());
-    let voters: BTreeSet<EngineName> = votes.map(|(engine, _)| engine).collect();
-    voters
+    let given = example.verdicts.iter().flat_map(|verdicts| verdicts.given());
+    let outside: BTreeSet<EngineName> = given.map(|(engine, _)| engine).collect();
+    outside
         .into_iter()
-        .map(|engine| (engine, Pair::new(|side| example.ballots[side].of(engine))))
+        .map(|engine| (engine, Pair::new(|side| example.verdicts[side].of(engine))))
         .map(|(engine, verdicts)| (engine.id().to_owned(), json!(verdicts)))
         .collect::<Map<_, _>>()
         .into()

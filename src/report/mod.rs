@@ -1,4 +1,7 @@
 //! Reports. Text, Markdown and HTML render one outline; JUnit and SARIF render one list of results.
+//!
+//! Each renderer escapes all text as it writes it, so a user's text stays text. None decides what is
+//! a finding, or whether it is new.
 
 mod account;
 mod comparison;

@@ -78,14 +78,18 @@ fn commands(
 ) -> String {
     let mut lines = String::new();
     // An example that was judged under one schema alone belongs to a schema that is not written out.
-    for side in
-        Side::BOTH.into_iter().filter(|_| example.ballots.both(|ballot| ballot.ours().is_some()))
+    for side in Side::BOTH
+        .into_iter()
+        .filter(|_| example.verdicts.both(|verdicts| verdicts.ours().is_some()))
     {
-        let (subject, ballot, document) =
-            (&report.subjects[side], example.ballots[side], &documents[side]);
+        let (subject, verdicts, document) =
+            (&report.subjects[side], example.verdicts[side], &documents[side]);
         let mut add = |engine, program: &str, schema: &SchemaFile| {
-            let expected =
-                if ballot.of(engine).or(ballot.ours()) == Some(true) { "valid" } else { "invalid" };
+            let expected = if verdicts.of(engine).or(verdicts.ours()) == Some(true) {
+                "valid"
+            } else {
+                "invalid"
+            };
             lines += &format!(
                 "{program} {}/{} {document}  # {expected}\n",
                 schema_folder(comparand, side),

@@ -1,4 +1,7 @@
 //! Texts that remember where their lines came from: a file, or a stretch of a draft or an RFC.
+//!
+//! A text keeps the place of each line when it is cut out or patched, so a site always names the
+//! user's own file and line. It reads local files only, and does not know what a schema means.
 
 mod catalog;
 mod document;

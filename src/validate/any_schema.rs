@@ -6,9 +6,9 @@ use super::result::MOST_DIAGNOSTICS;
 use super::{Assessment, Checker, Verdicts, in_message, large, parse_body};
 use crate::diagnostic::{self, IDENTITY};
 use crate::engine::Ruling;
-use crate::grammar::Validator;
 use crate::input::{Message, Provenance};
 use crate::schema::{Language, Schema};
+use crate::validator::Validator;
 use crate::xml::{self, Node, Position, Refusal, XSD_NS};
 use crate::xsd::{Compiled, Objection, Version};
 

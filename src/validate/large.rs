@@ -8,8 +8,8 @@ use flate2::read::MultiGzDecoder;
 use super::result::{Excerpt, MOST_DIAGNOSTICS};
 use super::{Assessment, Diagnostic, Message, Status, Verdicts};
 use crate::diagnostic::{self, Remark};
-use crate::grammar::{Fault, Faults, LateFault, Stream, Validator};
 use crate::limits;
+use crate::validator::{Fault, Faults, LateFault, Stream, Validator};
 use crate::xml::{self, Halt, Part, Passage, Refusal};
 
 /// A size of part that is set for testing, and has small documents streamed too.

@@ -1,4 +1,7 @@
 //! Runs a checker over inputs, and gathers the results in a fixed order.
+//!
+//! Messages are checked in parallel and put back in the order of the input, so the output does not
+//! depend on the threads. One that fails to be read has a result too. It knows no one vocabulary.
 
 mod any_schema;
 mod large;

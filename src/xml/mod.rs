@@ -1,4 +1,7 @@
 //! XML as the rest of the crate needs it: decoded, parsed within limits, edited and written.
+//!
+//! Every document passes the same guard before it is parsed, so the limits hold everywhere and no
+//! external entity is read. It knows no schema.
 
 mod decode;
 mod guard;

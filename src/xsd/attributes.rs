@@ -1,8 +1,8 @@
 //! Attribute uses and attribute wildcards.
 
-use super::components::{Component, Kind};
-use super::particles::{Process, Wildcard};
-use super::types::{Method, TypeRef};
+use super::components::{Component, SymbolSpace};
+use super::derivation::{Method, TypeRef};
+use super::wildcard::{Process, Wildcard};
 use super::{Lower, Lowering};
 use crate::datatype::{Meaning, Reading, Role, Scope, Type};
 use crate::grammar::{NameClass, Pat, Symbol, ValueDecl};
@@ -55,7 +55,7 @@ impl<'a> Lowering<'a> {
         };
         for child in owner.children() {
             if child.tag() == "attribute" {
-                let name = self.components.target(Kind::Attribute, child)?.name()?;
+                let name = self.components.target(SymbolSpace::Attribute, child)?.name()?;
                 let attribute = self.attribute(child)?;
                 attributes.add(
                     name,
@@ -66,8 +66,8 @@ impl<'a> Lowering<'a> {
                     },
                 );
             } else if child.tag() == "attributeGroup" {
-                let inner =
-                    self.attribute_group(self.components.target(Kind::AttributeGroup, child)?)?;
+                let inner = self
+                    .attribute_group(self.components.target(SymbolSpace::AttributeGroup, child)?)?;
                 // A prohibition has an effect only where it stands in the type itself.
                 inner
                     .uses
@@ -101,7 +101,7 @@ impl<'a> Lowering<'a> {
         if let Some(&known) = self.patterns.get(&using.key()) {
             return Ok(known);
         }
-        let declaration = self.components.target(Kind::Attribute, using)?;
+        let declaration = self.components.target(SymbolSpace::Attribute, using)?;
         let declared =
             self.type_in(declaration, "type")?.or(Some(TypeRef::Builtin("anySimpleType")));
         let mut datatype = self.simple_type(declared, declaration)?;
@@ -160,8 +160,10 @@ impl<'a> Lowering<'a> {
                 attributes.uses.iter().map(|(name, _)| name.clone()).chain(xsi).collect();
             let declares_id = patterns.iter().any(|&pattern| self.is_id(pattern));
             let mut branches = Vec::new();
-            for (name, global) in
-                self.components.all(Kind::Attribute).filter(|_| wildcard.process != Process::Skip)
+            for (name, global) in self
+                .components
+                .all(SymbolSpace::Attribute)
+                .filter(|_| wildcard.process != Process::Skip)
             {
                 if wildcard.names.contains(name) && !taken.contains(name) {
                     let attribute = self.through_wildcard(global)?;

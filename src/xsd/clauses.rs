@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::components::{Component, Components, Key, Kind};
-use super::particles::Wildcard;
+use super::components::{Component, Components, Key, SymbolSpace};
 use super::terms;
+use super::wildcard::Wildcard;
 use crate::grammar::{ClauseId, ElementId, NameClass, Notation, Says, Term, Writing};
 use crate::xml;
 
@@ -19,7 +19,13 @@ pub fn record<'a>(
     writing: &mut Writing,
 ) {
     writing.notation = Notation::Xsd;
-    let kinds = [Kind::Element, Kind::Attribute, Kind::Type, Kind::Group, Kind::AttributeGroup];
+    let kinds = [
+        SymbolSpace::Element,
+        SymbolSpace::Attribute,
+        SymbolSpace::Type,
+        SymbolSpace::Group,
+        SymbolSpace::AttributeGroup,
+    ];
     let mut stack: Vec<(Component, Option<ClauseId>)> = kinds
         .into_iter()
         .flat_map(|kind| components.all(kind).map(|(_, global)| (global, None)))
@@ -73,7 +79,7 @@ pub fn record<'a>(
         }
         writing.elements.extend(elements.get(&component.key()).map(|&element| (element, id)));
     }
-    let types = components.all(Kind::Type);
+    let types = components.all(SymbolSpace::Type);
     writing.types =
         types.map(|(name, definition)| (name.clone(), ids[&definition.key()])).collect();
 }
@@ -136,12 +142,12 @@ fn stated(component: Component<'_>) -> (&str, Vec<(&str, Vec<&str>)>) {
 
 fn used_by<'a>(component: Component<'a>, components: &Components<'a>) -> Vec<Component<'a>> {
     let referred = match component.tag() {
-        "element" => Kind::Element,
-        "attribute" => Kind::Attribute,
-        "group" => Kind::Group,
-        _ => Kind::AttributeGroup,
+        "element" => SymbolSpace::Element,
+        "attribute" => SymbolSpace::Attribute,
+        "group" => SymbolSpace::Group,
+        _ => SymbolSpace::AttributeGroup,
     };
-    let references = TYPE_REFERENCES.map(|attribute| (attribute, Kind::Type));
+    let references = TYPE_REFERENCES.map(|attribute| (attribute, SymbolSpace::Type));
     let named = references.into_iter().chain([("ref", referred)]).flat_map(|(attribute, kind)| {
         xml::tokens(component.get(attribute).unwrap_or("")).map(move |qname| (kind, qname))
     });

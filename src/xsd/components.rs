@@ -2,17 +2,23 @@
 
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Lower;
-use super::documents::Member;
 use crate::grammar::{Newer, Omission};
-use crate::source::{Site, SourceError};
+use crate::source::{Site, Source, SourceError};
 use crate::xml::{self, Name, NamespaceMap, Node, XSD_NS};
 
+/// One document in one namespace. A document with none of its own can be included into several.
+pub struct Member {
+    pub source: Arc<Source>,
+    pub namespace: String,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum SymbolSpace {
     Element,
     Attribute,
     Type,
@@ -20,7 +26,7 @@ pub enum Kind {
     AttributeGroup,
 }
 
-impl Kind {
+impl SymbolSpace {
     pub fn of(tag: &str) -> Option<Self> {
         Some(match tag {
             "element" => Self::Element,
@@ -147,7 +153,8 @@ impl<'a> Component<'a> {
         if ns.is_empty() && self.schema().get("targetNamespace").is_none() {
             return Ok(Name::new(self.namespace(), local));
         }
-        let imports = self.schema().children().take_while(|child| Kind::of(child.tag()).is_none());
+        let imports =
+            self.schema().children().take_while(|child| SymbolSpace::of(child.tag()).is_none());
         let mut imported = imports
             .filter(|child| child.tag() == "import")
             .map(|import| import.get("namespace").unwrap_or(""));
@@ -163,9 +170,9 @@ impl<'a> Component<'a> {
 pub struct Components<'a> {
     schemas: Vec<Component<'a>>,
     /// In the order of the documents.
-    globals: Vec<(Kind, Name)>,
+    globals: Vec<(SymbolSpace, Name)>,
     /// A redefinition comes before the component that it replaces.
-    by_name: FxHashMap<(Kind, Name), Vec<Component<'a>>>,
+    by_name: FxHashMap<(SymbolSpace, Name), Vec<Component<'a>>>,
 }
 
 impl<'a> Components<'a> {
@@ -191,7 +198,7 @@ impl<'a> Components<'a> {
             Self { schemas: schemas.clone(), globals: Vec::new(), by_name: FxHashMap::default() };
         for component in redefinitions.chain(schemas.iter().copied()).flat_map(Component::children)
         {
-            let Some(kind) = Kind::of(component.tag()) else { continue };
+            let Some(kind) = SymbolSpace::of(component.tag()) else { continue };
             let key = (kind, component.name()?);
             let versions = components.by_name.entry(key.clone()).or_default();
             versions.push(component);
@@ -202,7 +209,7 @@ impl<'a> Components<'a> {
         Ok(components)
     }
 
-    pub fn all(&self, kind: Kind) -> impl Iterator<Item = (&Name, Component<'a>)> {
+    pub fn all(&self, kind: SymbolSpace) -> impl Iterator<Item = (&Name, Component<'a>)> {
         self.globals
             .iter()
             .filter(move |(own, _)| *own == kind)
@@ -213,11 +220,16 @@ impl<'a> Components<'a> {
         &self.schemas
     }
 
-    pub fn global(&self, kind: Kind, name: &Name) -> Option<Component<'a>> {
+    pub fn global(&self, kind: SymbolSpace, name: &Name) -> Option<Component<'a>> {
         self.by_name.get(&(kind, name.clone())).map(|versions| versions[0])
     }
 
-    pub fn find(&self, kind: Kind, name: &Name, from: Component<'a>) -> Lower<Component<'a>> {
+    pub fn find(
+        &self,
+        kind: SymbolSpace,
+        name: &Name,
+        from: Component<'a>,
+    ) -> Lower<Component<'a>> {
         let versions = self.by_name.get(&(kind, name.clone())).map_or(&[][..], Vec::as_slice);
         // Inside its own redefinition, a base type or a group means the one that is replaced.
         let builds_on =
@@ -226,7 +238,7 @@ impl<'a> Components<'a> {
             let mut above = from
                 .node
                 .ancestors()
-                .take_while(|node| kind != Kind::Type || !node.has_tag_name("element"));
+                .take_while(|node| kind != SymbolSpace::Type || !node.has_tag_name("element"));
             version.member_index == from.member_index && above.any(|node| node == version.node)
         };
         let replaced = versions
@@ -240,7 +252,7 @@ impl<'a> Components<'a> {
     }
 
     /// The global component that `from` names in `ref`, or `from` itself if it has none.
-    pub fn target(&self, kind: Kind, from: Component<'a>) -> Lower<Component<'a>> {
+    pub fn target(&self, kind: SymbolSpace, from: Component<'a>) -> Lower<Component<'a>> {
         from.get("ref").map_or(Ok(from), |qname| self.find(kind, &from.resolve(qname)?, from))
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Lower;
+use super::components::Member;
 use super::library::{self, COMPONENTS_NS, Uses, xs};
 use crate::source::{Includes, Link, Roots, SchemaFile, Site, Source, SourceError, Wanted, Way};
 use crate::xml::{self, Element, Literal, Node, XML_NS, XSD_NS};
@@ -16,12 +17,6 @@ pub const SUPPLIED_XML_SCHEMA: &str = "xml.xsd (supplied by lostcheck)";
 
 /// The edition of that schema in which `xml:lang` is a plain `xs:language`.
 pub const FIRST_XML_SCHEMA: &str = "http://www.w3.org/2001/03/xml.xsd";
-
-/// One document in one namespace. A document with none of its own can be included into several.
-pub struct Member {
-    pub source: Arc<Source>,
-    pub namespace: String,
-}
 
 /// An import that leaves it to the validator to find a schema.
 #[derive(Clone, Debug)]

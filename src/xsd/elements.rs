@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::components::{Component, Kind};
-use super::particles::{Process, Wildcard};
-use super::types::{Blocked, Content, Method, TypeRef};
+use super::components::{Component, SymbolSpace};
+use super::derivation::{Blocked, Method, TypeRef};
+use super::types::Content;
+use super::wildcard::{Process, Wildcard};
 use super::{Lower, Lowering, constraints};
 use crate::datatype::{self, Reading, Scope, Type};
 use crate::grammar::{Assessment, ElementId, NameClass, Pat, ValueDecl};
@@ -43,14 +44,14 @@ impl<'a> Lowering<'a> {
         // Each global element is a root by its own right, not a part of some wildcard.
         self.grammar.writing.wildcards.clear();
         // Unused components are lowered for the sake of their errors.
-        self.components.all(Kind::Type).try_for_each(|(_, definition)| {
+        self.components.all(SymbolSpace::Type).try_for_each(|(_, definition)| {
             self.definition(TypeRef::Defined(definition)).map(drop)
         })?;
         self.components
-            .all(Kind::Group)
+            .all(SymbolSpace::Group)
             .try_for_each(|(_, group)| self.model_group(group).map(drop))?;
         self.components
-            .all(Kind::AttributeGroup)
+            .all(SymbolSpace::AttributeGroup)
             .try_for_each(|(_, group)| self.attribute_group(group).map(drop))?;
         while let Some((id, pending)) = self.pending.pop_front() {
             let site = self.grammar[id].site.clone();
@@ -75,7 +76,7 @@ impl<'a> Lowering<'a> {
             .map(|name| (Name::new(XSD_NS, name), TypeRef::Builtin(name)));
         let defined = self
             .components
-            .all(Kind::Type)
+            .all(SymbolSpace::Type)
             .map(|(name, definition)| (name.clone(), TypeRef::Defined(definition)));
         for (name, of) in defined
             .chain(builtins)

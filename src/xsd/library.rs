@@ -7,8 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Lower;
-use super::components::{Components, Kind};
-use super::documents::Member;
+use super::components::{Components, Member, SymbolSpace};
 use crate::source::{Site, Source};
 use crate::xml::{self, Element, Literal, Name, Node, XML_NS, XSD_NS};
 
@@ -18,10 +17,15 @@ pub const COMPONENTS_NS: &str = "urn:example:components";
 /// Whether there are named components, and no root in `namespace` to use its own.
 pub fn is_library(components: &Components, namespace: &str) -> bool {
     let elements = |is_abstract: bool| {
-        let all = components.all(Kind::Element);
+        let all = components.all(SymbolSpace::Element);
         all.filter(move |(_, own)| own.flag("abstract").unwrap_or(false) == is_abstract)
     };
-    let kinds = [Kind::Type, Kind::Group, Kind::AttributeGroup, Kind::Attribute];
+    let kinds = [
+        SymbolSpace::Type,
+        SymbolSpace::Group,
+        SymbolSpace::AttributeGroup,
+        SymbolSpace::Attribute,
+    ];
     let defined = || {
         let all = kinds.into_iter().flat_map(|kind| components.all(kind)).chain(elements(true));
         all.map(|(name, _)| name).filter(|name| &*name.ns != XML_NS)
@@ -63,10 +67,10 @@ impl Uses {
                     continue;
                 };
                 let mut name = Name::new(&member.namespace, xml::trim(local));
-                let stem = match Kind::of(tag) {
+                let stem = match SymbolSpace::of(tag) {
                     None => continue,
-                    Some(Kind::Element) if !is_abstract(component) => continue,
-                    Some(Kind::Type) => name.local.to_string(),
+                    Some(SymbolSpace::Element) if !is_abstract(component) => continue,
+                    Some(SymbolSpace::Type) => name.local.to_string(),
                     Some(_) => format!("{tag}.{}", name.local),
                 };
                 if !seen.insert((name.ns.clone(), stem.clone())) {

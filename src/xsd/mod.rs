@@ -1,12 +1,16 @@
 //! XML Schema 1.0, lowered to the grammar.
 //!
-//! The lowering trusts the schema to be valid only as far as it must. The `xsd-schema` crate
-//! judges the rest of its validity, and validates for the schemas that need XSD 1.1.
+//! `documents` gathers the files and `components` indexes them. Each declaration then becomes a
+//! pattern, with substitution groups, wildcards and the xsi attributes spelt out, and what cannot be
+//! spelt out is listed as an omission. The lowering trusts the schema to be valid only as far as it
+//! must: the `xsd-schema` crate judges the rest, and validates for the schemas that need XSD 1.1.
+//! It knows nothing of RELAX NG, or of a second schema.
 
 mod attributes;
 mod clauses;
 mod components;
 mod constraints;
+mod derivation;
 mod documents;
 mod elements;
 mod library;
@@ -15,25 +19,27 @@ mod particles;
 mod reading;
 mod terms;
 mod types;
+mod wildcard;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use components::{Component, Components, Kind};
+pub use components::{Component, Components, SymbolSpace};
 pub use documents::{FIRST_XML_SCHEMA, SUPPLIED_XML_SCHEMA, UnlocatedImport};
 pub use library::COMPONENTS_ROOT;
 pub use outside::{Compiled, Objection, Version};
-pub use particles::Wildcard;
 pub use reading::with_components;
+pub use wildcard::Wildcard;
 
 use crate::grammar::{ElementId, Grammar, IdRules, Pat};
 use crate::limits;
 use crate::source::{SchemaFile, Source, SourceError};
 use crate::xml::NamespaceMap;
 use components::Key;
-use types::{Definition, TypeRef};
+use derivation::TypeRef;
+use types::Definition;
 
 type Lower<T> = Result<T, SourceError>;
 

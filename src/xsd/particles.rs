@@ -1,57 +1,12 @@
 //! Content models: model groups, occurrence counts, wildcards and substitution groups.
 
-use super::components::{Component, Kind};
-use super::types::{Blocked, TypeRef};
+use super::components::{Component, SymbolSpace};
+use super::derivation::{Blocked, TypeRef};
+use super::wildcard::{Process, Wildcard};
 use super::{Lower, Lowering};
-use crate::grammar::{self, NameClass, Pat, Writing};
+use crate::grammar::{NameClass, Pat};
 use crate::limits;
 use crate::source::Site;
-use crate::xml;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Process {
-    Strict,
-    Lax,
-    Skip,
-}
-
-#[derive(Clone)]
-pub struct Wildcard {
-    pub names: NameClass,
-    pub process: Process,
-    pub site: Option<Site>,
-}
-
-impl Wildcard {
-    pub fn of(any: Component) -> Self {
-        let namespace = |token| match token {
-            "##targetNamespace" => NameClass::Namespace(any.namespace().into()),
-            "##local" => NameClass::Namespace("".into()),
-            uri => NameClass::Namespace(any.renamed(uri).into()),
-        };
-        let names = match any.get("namespace").unwrap_or("##any") {
-            "##any" => NameClass::Any,
-            "##other" => NameClass::Any
-                .except(NameClass::Choice(["##targetNamespace", "##local"].map(namespace).into())),
-            listed => NameClass::Choice(xml::tokens(listed).map(namespace).collect()),
-        };
-        let process = match any.get("processContents") {
-            Some("skip") => Process::Skip,
-            Some("lax") => Process::Lax,
-            _ => Process::Strict,
-        };
-        Self { names, process, site: Some(any.site()) }
-    }
-
-    /// Notes that `leaves` are this wildcard's.
-    pub fn record(&self, leaves: &[Pat], writing: &mut Writing) {
-        let written = grammar::Wildcard {
-            names: self.names.clone(),
-            is_strict: self.process == Process::Strict,
-        };
-        writing.wildcards.extend(leaves.iter().map(|&leaf| (leaf, written.clone())));
-    }
-}
 
 const PARTICLES: [&str; 6] = ["element", "any", "group", "sequence", "choice", "all"];
 
@@ -89,10 +44,12 @@ impl<'a> Lowering<'a> {
         let (min, max) = occurs(particle)?;
         let site = particle.site();
         let term = match particle.tag() {
-            "element" => self
-                .element_or_substitutes(self.components.target(Kind::Element, particle)?, &site)?,
+            "element" => self.element_or_substitutes(
+                self.components.target(SymbolSpace::Element, particle)?,
+                &site,
+            )?,
             "any" => self.wildcard(&Wildcard::of(particle))?,
-            "group" => self.model_group(self.components.target(Kind::Group, particle)?)?,
+            "group" => self.model_group(self.components.target(SymbolSpace::Group, particle)?)?,
             compositor => {
                 // A particle that cannot occur is no particle at all, even in a choice.
                 let members = particle.children().filter(|member| {
@@ -133,7 +90,7 @@ impl<'a> Lowering<'a> {
         let (mut branches, mut declared) = (Vec::new(), Vec::new());
         for (name, global) in self
             .components
-            .all(Kind::Element)
+            .all(SymbolSpace::Element)
             .filter(|(name, _)| wildcard.process != Process::Skip && wildcard.names.contains(name))
         {
             branches.push(self.element(global, wildcard.site.as_ref().unwrap_or(&global.site()))?);
@@ -174,7 +131,7 @@ impl<'a> Lowering<'a> {
             if chain.len() > limits::REFERENCE_DEPTH {
                 return Err(element.fault("is in a substitution group that runs in a circle"));
             }
-            chain.push(self.components.find(Kind::Element, &last.resolve(qname)?, last)?);
+            chain.push(self.components.find(SymbolSpace::Element, &last.resolve(qname)?, last)?);
         }
         Ok(chain)
     }
@@ -188,7 +145,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn find_substitutes(&mut self) -> Lower<()> {
-        for (_, member) in self.components.all(Kind::Element) {
+        for (_, member) in self.components.all(SymbolSpace::Element) {
             let lineage = self.lineage(self.element_type(member)?)?;
             for head in self.heads(member)?.into_iter().skip(1) {
                 let head_type = self.element_type(head)?;

@@ -3,70 +3,13 @@
 use std::rc::Rc;
 
 use super::attributes::Attributes;
-use super::components::{Component, Kind};
+use super::components::{Component, SymbolSpace};
+use super::derivation::{Method, TypeRef};
 use super::{Lower, Lowering};
 use crate::datatype::{self, Restriction, Scope, Type};
 use crate::grammar::Pat;
 use crate::limits;
 use crate::xml::{self, XSD_NS};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum TypeRef<'a> {
-    Any,
-    Builtin(&'static str),
-    Defined(Component<'a>),
-}
-
-impl TypeRef<'_> {
-    pub fn is_abstract(self) -> bool {
-        matches!(self, Self::Defined(component) if component.flag("abstract") == Some(true))
-    }
-
-    pub fn blocked(self) -> Blocked {
-        match self {
-            Self::Defined(component) if component.tag() == "complexType" => Blocked::by(component),
-            _ => Blocked::default(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Blocked {
-    extension: bool,
-    restriction: bool,
-    pub substitution: bool,
-}
-
-impl Blocked {
-    pub fn by(component: Component) -> Self {
-        let listed =
-            component.get("block").or(component.schema().get("blockDefault")).unwrap_or("");
-        let has = |word| xml::tokens(listed).any(|token| token == word || token == "#all");
-        Self {
-            extension: has("extension"),
-            restriction: has("restriction"),
-            substitution: has("substitution"),
-        }
-    }
-
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            extension: self.extension || other.extension,
-            restriction: self.restriction || other.restriction,
-            ..self
-        }
-    }
-
-    pub fn bars(self, method: Method) -> bool {
-        if method == Method::Extension { self.extension } else { self.restriction }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    Extension,
-    Restriction,
-}
 
 #[derive(Clone)]
 pub enum Content {
@@ -95,7 +38,7 @@ impl<'a> Lowering<'a> {
         match datatype::builtin_names().find(|builtin| name.is(XSD_NS, builtin)) {
             Some(builtin) => Ok(TypeRef::Builtin(builtin)),
             None if name.is(XSD_NS, "anyType") => Ok(TypeRef::Any),
-            None => self.components.find(Kind::Type, &name, from).map(TypeRef::Defined),
+            None => self.components.find(SymbolSpace::Type, &name, from).map(TypeRef::Defined),
         }
     }
 

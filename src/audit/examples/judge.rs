@@ -7,10 +7,11 @@ use std::collections::BTreeSet;
 use super::is_ellipsis;
 use crate::diagnostic::{self, Remark, Severity};
 use crate::finding::Condition;
-use crate::grammar::{Grammar, Validator};
+use crate::grammar::Grammar;
 use crate::input::{Message, Provenance, Roots};
 use crate::source::{Block, BlockKind};
 use crate::validate::{self, Assessment, Checker, parse_body};
+use crate::validator::Validator;
 use crate::words;
 use crate::xml::{self, Name, Node, Position};
 

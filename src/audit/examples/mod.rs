@@ -1,4 +1,7 @@
 //! Examples in a document that are malformed, that a schema rejects, or that break a rule.
+//!
+//! Each goes through the checker that `validate` uses, so the two cannot disagree. Which schemas
+//! and rules those are is the caller's business.
 
 mod judge;
 

@@ -1,4 +1,7 @@
 //! An OpenAPI description: whether it parses, whether it is valid, and where its parts are.
+//!
+//! The YAML is read with its lines, and held to a table of the specification's objects. The tests
+//! hold that table to `openapi-spec-validator`. It does not know what the interface is for.
 
 mod faults;
 mod objects;

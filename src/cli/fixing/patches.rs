@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::account::{Account, Repairs};
 use super::{original, with_repairer};
 use crate::cli::running::Candidate;
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::Error;
 use crate::finding::{Finding, Report};
 use crate::repair::{self, Output};
@@ -16,13 +16,13 @@ use crate::source::Source;
 pub fn offer_patches(
     report: &mut Report,
     candidate: Candidate,
-    panel: &Panel,
+    engines: &Engines,
     run_again: impl Fn(&[(PathBuf, PathBuf)]) -> Result<Report, Error>,
 ) {
     let Some(compared) = report.compared.clone() else { return };
     let schema = &compared.schemas.candidate;
     let name_of = |source: &Arc<Source>| source.file.clone();
-    let offered = with_repairer(&compared, panel, |repairer| {
+    let offered = with_repairer(&compared, engines, |repairer| {
         repair::offer(repairer, schema, &mut report.findings, &name_of)
     });
     for (index, outcome) in offered {

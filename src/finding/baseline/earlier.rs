@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 use super::entry::{self, Entry};
 use crate::finding::differences::{self, is_echo};
 use crate::finding::{Compared, Finding};
-use crate::grammar::{Grammar, Xsi, likely_changes};
-use crate::prove::{self, Declarations, Difference, Kind, Witnessed};
+use crate::grammar::{Grammar, likely_changes};
+use crate::instance::Xsi;
+use crate::prove::{self, Declarations, Difference, DifferenceKind, Witnessed};
 use crate::schema::{Language, Schema};
 use crate::side::{Pair, Side};
 use crate::source::Roots;
@@ -126,7 +127,7 @@ impl Earlier {
 struct Outline {
     accepted_by: Side,
     place: Whereabouts,
-    kind: Kind,
+    kind: DifferenceKind,
     subjects: Vec<Option<Name>>,
     conditions: usize,
 }

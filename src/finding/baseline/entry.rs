@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::finding::Finding;
+use crate::finding::{Finding, Novelty};
+use crate::words;
 
 #[derive(Serialize, Deserialize)]
 pub struct Entry {
@@ -50,4 +51,22 @@ pub fn listed(entries: &[Entry], findings: &[&Finding]) -> Vec<bool> {
         })
     };
     findings.iter().map(is_listed).collect()
+}
+
+/// A finding is known when all its cases are, or when it is listed with none.
+pub fn mark_by_cases<'a>(
+    entries: &[Entry],
+    finding: &mut Finding,
+    cases: impl IntoIterator<Item = &'a String>,
+) {
+    let new: Vec<&String> = cases
+        .into_iter()
+        .filter(|case| entries.iter().all(|entry| !entry.cases.contains(*case)))
+        .collect();
+    let entry = entries.iter().find(|entry| entry.id == finding.id);
+    let is_known = new.is_empty() || entry.is_some_and(|entry| entry.cases.is_empty());
+    finding.novelty = if is_known { Novelty::Known } else { Novelty::New };
+    if !is_known && entry.is_some() {
+        finding.notes.push(format!("The baseline has this finding, but not {}.", words::and(new)));
+    }
 }

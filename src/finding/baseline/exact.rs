@@ -3,11 +3,13 @@
 use super::earlier::{Acceptance, Earlier};
 use super::entry::{self, Entry};
 use super::{open, rules};
-use crate::finding::differences::{Atlas, is_echo, restate};
+use crate::finding::differences::{Ancestry, is_echo, restate};
 use crate::finding::{Citation, Compared, Finding, News, Novelty, Reach, Report, Undecided};
-use crate::grammar::{Grammar, Notation, Xsi};
+use crate::grammar::{Grammar, Notation};
+use crate::instance::Xsi;
 use crate::prove::{
-    self, Counterparts, Difference, Drift, Kind, Occurs, Reading, Suspect, Tracer, Universe, What,
+    self, Counterparts, Difference, DifferenceKind, Drift, DriftSuspect, Occurs, Reading, Tracer,
+    Universe, What,
 };
 use crate::side::{Pair, Side};
 use crate::source::Site;
@@ -17,7 +19,7 @@ use crate::xml;
 pub const MOST_NEWS: usize = 3;
 
 struct Judge<'a> {
-    atlases: [Atlas<'a>; 2],
+    atlases: [Ancestry<'a>; 2],
     accepted: Vec<Difference>,
     unaccepted: Vec<Difference>,
     counterparts: Counterparts,
@@ -46,7 +48,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
         || prove::drift(then, now, &walked),
     );
     let judge = Judge {
-        atlases: [then, now].map(Atlas::of),
+        atlases: [then, now].map(Ancestry::of),
         accepted,
         unaccepted,
         counterparts: drifted.counterparts,
@@ -66,7 +68,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
                     .attributes()
                     .iter()
                     .any(|name| name.name().is_some_and(|name| name.is_xsi()));
-            own.kind() != Kind::Constraint
+            own.kind() != DifferenceKind::Constraint
                 && (finding.hidden.contains(own) || (is_of_xsi && walked.xsi == Xsi::Ignored))
         };
         let unknown = finding
@@ -90,7 +92,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
         let editions = Pair::new(|own| if own == side { now[side] } else { then[side] });
         (editions, Tracer::new(editions, &walked))
     });
-    let is_plain = |suspect: &Suspect| {
+    let is_plain = |suspect: &DriftSuspect| {
         let plain = Universe { xsi: Xsi::Ignored, ..Universe::default() };
         suspect.document.as_ref().is_none_or(|document| plain.contains(document))
     };
@@ -99,7 +101,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
     for suspect in suspects {
         // xsi:type shows the same edit over again.
         let most_news = if is_plain(&suspect) { MOST_NEWS } else { 1 };
-        let Suspect { accepted_by, drift, document } = suspect;
+        let DriftSuspect { accepted_by, drift, document } = suspect;
         let text = document.map(|document| document.to_xml()).unwrap_or_default();
         let tree = xml::parse(&text).ok();
         let trace = |tracer: &mut Tracer| {
@@ -193,7 +195,9 @@ impl Judge<'_> {
         // A check can be moved to another element, and do the same there.
         let is_near = |own: &&Difference| {
             own.accepted_by == difference.accepted_by
-                && match [own.kind(), difference.kind()].map(|kind| kind == Kind::Constraint) {
+                && match [own.kind(), difference.kind()]
+                    .map(|kind| kind == DifferenceKind::Constraint)
+                {
                     [true, true] => true,
                     [false, false] => self.counterparts.are_one(&own.place, &difference.place),
                     _ => false,

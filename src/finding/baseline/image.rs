@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::finding::Compared;
-use crate::grammar::Xsi;
+use crate::instance::Xsi;
 use crate::prove::Universe;
 use crate::relaxng::RELAX_NG_NS;
 use crate::schema::{Language, Schema};

@@ -1,6 +1,7 @@
 //! Checks that came after a baseline was written. What they find is shown, and fails no run.
 
-use super::{Baseline, coarse};
+use super::Baseline;
+use super::entry::mark_by_cases;
 use crate::finding::{Check, Finding, Formerly, Novelty, Report};
 use crate::words;
 
@@ -21,7 +22,7 @@ impl Baseline {
             }
             Some(Formerly::Unseen) => return finding.novelty = Novelty::Unarmed,
         };
-        coarse::mark_by_cases(&self.findings, finding, &cases);
+        mark_by_cases(&self.findings, finding, &cases);
     }
 
     /// None for a comparison of bare schemas, which none of those checks is about.

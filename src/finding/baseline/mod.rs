@@ -1,13 +1,16 @@
 //! The findings that a project has accepted for now.
+//!
+//! A conflict is known by its cases. For differences the file holds both schemas, and the prover
+//! says what is new since those, so no restyling makes a finding new and no new one hides under an
+//! old name. It marks a report's findings, and does not decide an exit status.
 
-mod accepted;
 mod blocks;
-mod coarse;
 mod differences;
 mod earlier;
 mod entry;
 mod exact;
 mod extension;
+mod format1;
 mod image;
 mod later;
 mod open;
@@ -108,7 +111,7 @@ impl Baseline {
                 && !report.account.unexamined.iter().any(|prefix| entry.id.starts_with(prefix))
         };
         let released = if self.is_coarse() {
-            coarse::names(report).into_iter().flatten().collect()
+            format1::names(report).into_iter().flatten().collect()
         } else {
             BTreeSet::new()
         };

@@ -22,10 +22,10 @@ pub fn mark(
     if report.undecided.is_empty() && !unwalked.iter().any(|gap| is_about_patterns(&gap)) {
         return;
     }
-    // Each side stands against its earlier self, which takes the other's seat. A direction in
+    // Each side stands against its earlier self, which takes the other's place. A direction in
     // such a proof is then the one in which the edit could add a difference.
     let edits = Pair::new(|side: Side| {
-        prove::prove(Pair::new(|seat| if seat == side { now[side] } else { then[side] }), universe)
+        prove::prove(Pair::new(|role| if role == side { now[side] } else { then[side] }), universe)
     });
     for open in &mut report.undecided {
         let mut gaps = edits.iter().flat_map(|edit| &edit.gaps);

@@ -5,7 +5,7 @@ use super::exact::{MOST_NEWS, leave_open, note};
 use super::open;
 use crate::engine::own_verdicts;
 use crate::finding::{Compared, Finding, News, Report};
-use crate::prove::{self, Difference, Drift, Kind, RuleSuspect, Universe, What};
+use crate::prove::{self, Difference, DifferenceKind, Drift, RuleSuspect, Universe, What};
 use crate::side::{Pair, Side};
 
 /// `is_stored` says whether the stored schemas differ in the same check at the same place.
@@ -18,7 +18,7 @@ pub fn mark(
     report: &mut Report,
 ) {
     let is_of_a_check =
-        |own: &Finding| own.differences.iter().any(|own| own.kind() == Kind::Constraint);
+        |own: &Finding| own.differences.iter().any(|own| own.kind() == DifferenceKind::Constraint);
     if report.undecided.is_empty() && !report.findings.iter().any(is_of_a_check) {
         return;
     }
@@ -35,7 +35,7 @@ pub fn mark(
     for RuleSuspect { accepted_by, declarations, rule, drift, document } in suspects {
         let what = What::Rule(rule);
         let likeness = |own: &Difference| {
-            (own.accepted_by == accepted_by && own.kind() == Kind::Constraint)
+            (own.accepted_by == accepted_by && own.kind() == DifferenceKind::Constraint)
                 .then(|| (own.what == what, own.place.declarations == declarations))
         };
         let differences =

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::scope::Atlas;
+use super::scope::Ancestry;
 use crate::prove::{Decision, Difference, Holder, Occurs, Subject, What};
 use crate::side::Pair;
 
@@ -21,7 +21,7 @@ fn decisions(decisions: &[Decision]) -> Value {
     decisions.iter().map(decision).collect()
 }
 
-pub fn facts(difference: &Difference, atlas: &Atlas) -> Value {
+pub fn facts(difference: &Difference, ancestry: &Ancestry) -> Value {
     let Difference { accepted_by: side, place, what, given } = difference;
     let mut facts = json!({"kind": difference.kind().name()});
     let mut add = |member: &str, value: Value| {
@@ -35,7 +35,7 @@ pub fn facts(difference: &Difference, atlas: &Atlas) -> Value {
         Holder::Element(name) => {
             add("element", json!(name.to_string()));
             add("namespace", json!(&*name.ns));
-            let ways = atlas.within(name, &place.declarations).into_iter();
+            let ways = ancestry.within(name, &place.declarations).into_iter();
             add(
                 "under",
                 ways.map(|way| Value::from_iter(way.iter().map(ToString::to_string))).collect(),

@@ -14,7 +14,7 @@ use crate::datatype::Type;
 use crate::finding::Reach;
 use crate::grammar::ClauseId;
 use crate::prove::{
-    Declarations, Difference, Holder, Kind, Occurs, Origin, Reading, Subject, What,
+    Declarations, Difference, DifferenceKind, Holder, Occurs, Origin, Reading, Subject, What,
 };
 use crate::side::Pair;
 use crate::xml::Name;
@@ -77,7 +77,7 @@ fn slip(difference: &Difference) -> Difference {
 #[derive(PartialEq, Eq, Hash)]
 enum Likeness {
     Children,
-    Counts(Kind, Pair<Occurs>),
+    Counts(DifferenceKind, Pair<Occurs>),
     Order(bool),
     Attributes,
     Combinations(String),
@@ -135,15 +135,16 @@ impl Grouping<'_, '_> {
     /// What two members share if one edit made both. A check that spans the document is told apart.
     fn edit(&self, index: usize) -> Option<impl Hash + Eq + use<>> {
         let (difference, cause) = (self.difference(index), &self.causes[index]);
-        (*cause != Cause::Untraced)
-            .then(|| (difference.accepted_by, difference.kind() == Kind::Constraint, cause.clone()))
+        (*cause != Cause::Untraced).then(|| {
+            (difference.accepted_by, difference.kind() == DifferenceKind::Constraint, cause.clone())
+        })
     }
 
     fn complete_causes(&mut self) {
         let all = 0..self.members.len();
         // The types that xsi:type can name are one list, but for those that follow from another line.
         let (of_xsi, others): (Vec<usize>, Vec<usize>) =
-            all.partition(|&index| self.difference(index).kind() == Kind::Xsi);
+            all.partition(|&index| self.difference(index).kind() == DifferenceKind::Xsi);
         let edits: FxHashSet<_> = others.iter().filter_map(|&index| self.edit(index)).collect();
         for index in of_xsi {
             if !self.edit(index).is_some_and(|edit| edits.contains(&edit)) {
@@ -239,7 +240,16 @@ impl Grouping<'_, '_> {
             causes.remove(&Cause::Untraced);
             let alone = causes.is_empty().then_some(number);
             let reach = self.members[slip[0]].reach;
-            ((first.accepted_by, reach, first.kind() == Kind::Constraint, causes, alone), number)
+            (
+                (
+                    first.accepted_by,
+                    reach,
+                    first.kind() == DifferenceKind::Constraint,
+                    causes,
+                    alone,
+                ),
+                number,
+            )
         };
         let group = |numbers: Vec<usize>| {
             let statements =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::prove::{Difference, Holder, Kind, What};
+use crate::prove::{Difference, DifferenceKind, Holder, What};
 
 /// A group's leading statement, and whether the group amounts to another type.
 pub struct Identity<'a> {
@@ -19,7 +19,7 @@ impl Identity<'_> {
     fn subjects(&self) -> BTreeSet<String> {
         let keys = |difference: &&Difference| match &difference.what {
             What::Dependent { sibling, .. } => vec![sibling.key()],
-            _ if difference.kind() == Kind::Dependency => {
+            _ if difference.kind() == DifferenceKind::Dependency => {
                 difference.given.iter().map(|own| own.subject().key()).collect()
             }
             What::Order { first, second, is_free: true } => vec![first.key(), second.key()],
@@ -47,8 +47,11 @@ impl Identity<'_> {
         let start = format!("{side}-accepts/{}", first.kind().name());
         match first.kind() {
             _ if self.is_retyping => format!("{side}-accepts/type/{}", brief(&self.parents())),
-            Kind::Root | Kind::Xsi | Kind::Unchecked | Kind::Constraint => start,
-            kind if subjects.len() > 2 && kind != Kind::Value => {
+            DifferenceKind::Root
+            | DifferenceKind::Xsi
+            | DifferenceKind::Unchecked
+            | DifferenceKind::Constraint => start,
+            kind if subjects.len() > 2 && kind != DifferenceKind::Value => {
                 format!("{start}/in-{}", brief(&self.parents()))
             }
             _ if subjects.is_empty() => format!("{start}/{}", brief(&self.parents())),

@@ -1,4 +1,8 @@
 //! Turns the differences between two schemas into findings: one for each edit and direction.
+//!
+//! `changes` lines the two sources up, `causes` says which change a difference comes from, and only
+//! differences with one cause are grouped. So no edit hides under another's title. It adds no
+//! difference and drops none, and does not know whether a finding is new.
 
 mod causes;
 mod changes;
@@ -14,11 +18,11 @@ mod wording;
 
 use std::collections::BTreeSet;
 
-pub use scope::Atlas;
+pub use scope::Ancestry;
 
-use super::{Citation, Finding, Kind as FindingKind, Reach};
+use super::{Citation, Finding, Kind, Reach};
 use crate::grammar::{Grammar, Notation};
-use crate::prove::{Difference, Kind, Origin, Reading, What, Witnessed};
+use crate::prove::{Difference, DifferenceKind, Origin, Reading, What, Witnessed};
 use crate::side::{Pair, Side};
 use crate::source::Site;
 use crate::words::{self, capitalised};
@@ -47,9 +51,9 @@ pub fn findings<R: Ord>(
     if differences.is_empty() {
         return Vec::new();
     }
-    let atlas = Atlas::of(grammars);
+    let ancestry = Ancestry::of(grammars);
     let member = |own: &&'_ Witnessed| {
-        (reach(own, &atlas, grammars), lines::changed(&own.reading.difference, grammars))
+        (reach(own, &ancestry, grammars), lines::changed(&own.reading.difference, grammars))
     };
     let members: Vec<Member> = differences
         .iter()
@@ -68,7 +72,8 @@ pub fn findings<R: Ord>(
         let cases = group.statements[0].iter().map(|&index| members[index].difference().case());
         (leading.reach, leading.difference().accepted_by, leading.difference().kind(), cases.min())
     });
-    let writer = Writer { members: &members, grammars, wording: Wording { atlas: &atlas, labels } };
+    let writer =
+        Writer { members: &members, grammars, wording: Wording { ancestry: &ancestry, labels } };
     let identities: Vec<_> = groups
         .iter()
         .map(|group| ids::Identity {
@@ -93,7 +98,7 @@ pub fn findings<R: Ord>(
 
 /// One difference in a sentence with no capital and no full stop.
 pub fn restate(difference: &Difference, grammars: Pair<&Grammar>, labels: Pair<String>) -> String {
-    Wording { atlas: &Atlas::of(grammars), labels }.word(&[difference], None, None).sentence
+    Wording { ancestry: &Ancestry::of(grammars), labels }.word(&[difference], None, None).sentence
 }
 
 /// Whether `retyped` is `plain` over again, in an element that `xsi:type` has given its type.
@@ -105,7 +110,7 @@ pub fn is_echo(retyped: &Difference, plain: &Difference, grammars: Pair<&Grammar
     }
 }
 
-fn reach(witnessed: &Witnessed, atlas: &Atlas, grammars: Pair<&Grammar>) -> Reach {
+fn reach(witnessed: &Witnessed, ancestry: &Ancestry, grammars: Pair<&Grammar>) -> Reach {
     let Difference { accepted_by: side, what, .. } = &witnessed.reading.difference;
     let is_retyped =
         || witnessed.witness.has_xsi_type() && witnessed.spares.iter().all(Element::has_xsi_type);
@@ -117,11 +122,11 @@ fn reach(witnessed: &Witnessed, atlas: &Atlas, grammars: Pair<&Grammar>) -> Reac
             .any(|name| grammars.candidate.root_names().contains(name))
     };
     match what {
-        _ if what.kind() == Kind::Xsi || is_retyped() => Reach::Xsi,
+        _ if what.kind() == DifferenceKind::Xsi || is_retyped() => Reach::Xsi,
         What::Root(root)
             if grammars[*side].writing.notation == Notation::Xsd
                 && (*side == Side::Candidate
-                    || root.name().is_some_and(|name| scope::is_held(atlas, *side, name)))
+                    || root.name().is_some_and(|name| scope::is_held(ancestry, *side, name)))
                 && shares_a_root() =>
         {
             Reach::ExtraRoot
@@ -143,7 +148,7 @@ impl<'a> Writer<'a> {
 
     /// One statement says it best itself, even of another type.
     fn retyping(&self, group: &Group) -> Option<&'a Pair<crate::prove::Holding>> {
-        let kinds: BTreeSet<Kind> =
+        let kinds: BTreeSet<DifferenceKind> =
             group.statements.iter().map(|own| self.members[own[0]].difference().kind()).collect();
         self.members[group.statements[0][0]]
             .reading
@@ -157,7 +162,8 @@ impl<'a> Writer<'a> {
         let kind = shown.difference().kind();
         // "In another way" adds nothing beside a statement that says how.
         let is_telling = |statement: &&Vec<usize>| {
-            kind == Kind::Content || self.members[statement[0]].difference().kind() != Kind::Content
+            kind == DifferenceKind::Content
+                || self.members[statement[0]].difference().kind() != DifferenceKind::Content
         };
         let statements: Vec<_> =
             group.statements.iter().filter(is_telling).map(|own| self.differences(own)).collect();
@@ -182,7 +188,7 @@ impl<'a> Writer<'a> {
             });
         sentences.extend(worded.map(|own| (own.sentence, own.notes)));
         let (first, mut notes) = sentences.remove(0);
-        let lead = if shown.reach == Reach::Xsi && kind != Kind::Xsi {
+        let lead = if shown.reach == Reach::Xsi && kind != DifferenceKind::Xsi {
             "only with `xsi:type`, "
         } else {
             ""
@@ -204,7 +210,7 @@ impl<'a> Writer<'a> {
         let mut facts: Vec<_> = self
             .differences(&told)
             .into_iter()
-            .map(|own| facts::facts(own, self.wording.atlas))
+            .map(|own| facts::facts(own, self.wording.ancestry))
             .collect();
         facts.sort_by_cached_key(ToString::to_string);
         facts.dedup();
@@ -216,7 +222,7 @@ impl<'a> Writer<'a> {
             facts,
             notes,
             ..Finding::new(
-                FindingKind::SchemaDifference,
+                Kind::SchemaDifference,
                 id,
                 capitalised(&format!("{lead}{first}.")),
                 self.citations(&told),
@@ -233,7 +239,7 @@ impl<'a> Writer<'a> {
             {
                 let Reading { difference, sites, .. } = member.reading;
                 let name = Some(difference.what.key())
-                    .filter(|key| !key.is_empty() && difference.kind() != Kind::Xsi);
+                    .filter(|key| !key.is_empty() && difference.kind() != DifferenceKind::Xsi);
                 let name = name.unwrap_or_else(|| difference.place.holder.key());
                 let changed: Vec<Site> = member.changed[side]
                     .iter()

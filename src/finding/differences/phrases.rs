@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::scope::{self, Atlas, Way};
+use super::scope::{self, Ancestry, Way};
 use crate::grammar::{Alphabet, NameClass, Wildcard};
 use crate::prove::{Decision, Declarations, Holder, Holding, Place, Subject};
 use crate::side::Side;
@@ -109,7 +109,11 @@ impl Several {
     }
 
     /// The first place is the witness's. A wildcard counts only where there is nothing else.
-    pub fn places(places: &[&Place], atlas: Option<&Atlas>, witness: Option<&Element>) -> Self {
+    pub fn places(
+        places: &[&Place],
+        ancestry: Option<&Ancestry>,
+        witness: Option<&Element>,
+    ) -> Self {
         let mut by_name: BTreeMap<&Holder, Declarations> = BTreeMap::new();
         for place in places {
             let own = by_name.entry(&place.holder).or_default();
@@ -120,7 +124,7 @@ impl Several {
             .filter_map(|(&holder, declarations)| match holder {
                 Holder::Element(name) => {
                     let mut ways =
-                        atlas.map(|own| own.within(name, declarations)).unwrap_or_default();
+                        ancestry.map(|own| own.within(name, declarations)).unwrap_or_default();
                     if let Some(witness) = witness.filter(|_| *holder == places[0].holder) {
                         ways = scope::borne_out(ways, name, witness);
                     }

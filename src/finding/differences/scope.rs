@@ -17,7 +17,7 @@ const MOST_WAYS: usize = 400;
 pub type Way = Vec<Name>;
 
 /// Which declaration holds which, leaving out what only wildcards and `xsi:type` let in.
-pub struct Atlas<'g> {
+pub struct Ancestry<'g> {
     pub grammars: Pair<&'g Grammar>,
     parents: Pair<FxHashMap<ElementId, Vec<ElementId>>>,
     by_name: Pair<FxHashMap<&'g Name, Vec<ElementId>>>,
@@ -25,9 +25,9 @@ pub struct Atlas<'g> {
     scopes: RefCell<FxHashMap<(Name, Declarations), BTreeSet<Way>>>,
 }
 
-impl<'g> Atlas<'g> {
+impl<'g> Ancestry<'g> {
     pub fn of(grammars: Pair<&'g Grammar>) -> Self {
-        let mut atlas = Self {
+        let mut ancestry = Self {
             grammars,
             parents: Pair::default(),
             by_name: Pair::default(),
@@ -39,9 +39,9 @@ impl<'g> Atlas<'g> {
             let mut seen: FxHashSet<ElementId> = stack.iter().copied().collect();
             while let Some(id) = stack.pop() {
                 let Some(name) = grammar[id].names.single() else { continue };
-                atlas.by_name[side].entry(name).or_default().push(id);
+                ancestry.by_name[side].entry(name).or_default().push(id);
                 for child in named_children(grammar, grammar[id].content) {
-                    atlas.parents[side].entry(child).or_default().push(id);
+                    ancestry.parents[side].entry(child).or_default().push(id);
                     stack.extend(seen.insert(child).then_some(child));
                 }
             }
@@ -54,11 +54,11 @@ impl<'g> Atlas<'g> {
                     .into_iter()
                     .filter(|own| !seen.contains(own))
                 {
-                    atlas.parents[side].entry(child).or_default().push(id);
+                    ancestry.parents[side].entry(child).or_default().push(id);
                 }
             }
         }
-        atlas
+        ancestry
     }
 
     /// The names of the elements that hold `declarations` on both sides.
@@ -162,9 +162,9 @@ fn named_children(grammar: &Grammar, content: Pat) -> Vec<ElementId> {
 }
 
 /// Whether some other element of the grammar holds the root `name`, which then is a root by the way.
-pub fn is_held(atlas: &Atlas, side: Side, name: &Name) -> bool {
-    let holders = |id: &ElementId| atlas.parents[side].get(id).into_iter().flatten();
-    atlas.by_name[side]
+pub fn is_held(ancestry: &Ancestry, side: Side, name: &Name) -> bool {
+    let holders = |id: &ElementId| ancestry.parents[side].get(id).into_iter().flatten();
+    ancestry.by_name[side]
         .get(name)
         .into_iter()
         .flatten()

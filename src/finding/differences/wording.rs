@@ -1,8 +1,10 @@
 //! The sentences that state differences.
 
 use super::phrases::{self, Named, Several, combination, one_of, times};
-use super::scope::{self, Atlas};
-use crate::prove::{Decision, Difference, Entrance, Holder, Holding, Kind, Place, Subject, What};
+use super::scope::{self, Ancestry};
+use crate::prove::{
+    Decision, Difference, DifferenceKind, Entrance, Holder, Holding, Place, Subject, What,
+};
 use crate::side::{Pair, Side};
 use crate::words;
 use crate::xml::{Element, Name};
@@ -18,7 +20,7 @@ pub struct Worded {
 }
 
 pub struct Wording<'a> {
-    pub atlas: &'a Atlas<'a>,
+    pub ancestry: &'a Ancestry<'a>,
     pub labels: Pair<String>,
 }
 
@@ -30,10 +32,10 @@ impl Wording<'_> {
     ) -> Several {
         let differences: Vec<&Difference> = differences.collect();
         // A wildcard takes an element to where its declaration is not written.
-        let atlas = Some(self.atlas).filter(|_| differences[0].what != What::Unchecked);
+        let ancestry = Some(self.ancestry).filter(|_| differences[0].what != What::Unchecked);
         Several::places(
             &differences.iter().map(|own| &own.place).collect::<Vec<&Place>>(),
-            atlas,
+            ancestry,
             witness,
         )
     }
@@ -326,7 +328,7 @@ impl Wording<'_> {
             return None;
         };
         let is_inside = place.declarations != entrance.declarations
-            && !matches!(difference.kind(), Kind::Unchecked | Kind::Constraint);
+            && !matches!(difference.kind(), DifferenceKind::Unchecked | DifferenceKind::Constraint);
         is_inside.then(|| match declaring == *side {
             true => format!(
                 "{} declares <{name}>, and so accepts content in it that {} rejects under a wildcard",

@@ -1,4 +1,7 @@
 //! The HTTP messages in a pcap or pcapng file.
+//!
+//! Packets are unwrapped to TCP segments, and each direction is put back in order. A hole in a
+//! stream is reported and never bridged. What the bytes mean is left to `http`.
 
 mod connections;
 mod file;

@@ -1,4 +1,7 @@
 //! The poll interface: the audit of its description, and the checks on its messages.
+//!
+//! The description is held only to what the text is seen to state, and a message to the
+//! description. Whether the description is valid OpenAPI is left to `audit`.
 
 mod description;
 mod endpoint;

@@ -24,9 +24,9 @@ pub struct Auditor<'a> {
 
 impl Auditor<'_> {
     pub fn run(&self, report: &mut Report) {
-        let Review { draft, rfc, panel, .. } = self.review;
+        let Review { draft, rfc, engines, .. } = self.review;
         report.findings.extend(self.compiled.both().iter().flat_map(|both| self.schemas(both)));
-        let imports = |schema: &Arc<Schema>| audit::imports(schema, "extension schema", panel);
+        let imports = |schema: &Arc<Schema>| audit::imports(schema, "extension schema", engines);
         report.findings.extend(self.compiled.extension().into_iter().flat_map(imports));
         let interface = draft.openapi.as_ref().map(|own| poll::audit(own, draft.document.as_ref()));
         let description = interface.as_ref().and_then(|own| own.description.as_ref());
@@ -66,13 +66,13 @@ impl Auditor<'_> {
     }
 
     fn schemas(&self, schemas: &Pair<Arc<Schema>>) -> Vec<Finding> {
-        let Review { draft, rfc, panel, .. } = self.review;
+        let Review { draft, rfc, engines, .. } = self.review;
         let grammars = Pair::new(|side| &schemas[side].grammar);
         let documents: Vec<_> = rfc.document.iter().chain(&draft.document).collect();
         [
             audit::unreachable(grammars, LABELS, &documents),
             audit::defaults(grammars, LABELS),
-            audit::imports(&schemas.candidate, "XSD", panel),
+            audit::imports(&schemas.candidate, "XSD", engines),
         ]
         .concat()
     }

@@ -15,7 +15,7 @@ pub fn unmet(corpus: &[Curated], trials: &[Trial]) -> Vec<Finding> {
             curated
                 .entry
                 .expected(side)
-                .is_some_and(|expected| trial.ballots[side].ours() == Some(!expected))
+                .is_some_and(|expected| trial.verdicts[side].ours() == Some(!expected))
         });
         let cite = |(curated, _): (&Curated, _)| {
             let text = format!(

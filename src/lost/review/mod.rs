@@ -1,4 +1,7 @@
 //! The main job: a draft's XSD against the RFC's RELAX NG, with the audit of both documents.
+//!
+//! It compiles what the documents hold, runs the general comparison and audits, and puts their
+//! results into one report. A part that cannot run is a finding or a note. It knows no report format.
 
 mod audits;
 mod compiled;
@@ -15,7 +18,7 @@ use super::extension::{Extension, Reference};
 use super::specification::{Draft, Rfc};
 use super::{bundle, fixes};
 use crate::compare::{Comparison, Progress, Trial};
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::files::Error;
 use crate::finding::{Label, Report, Subject};
 use crate::generate::Generated;
@@ -39,7 +42,7 @@ pub struct Review<'a> {
     /// A user's documents, to run beside the bundled ones.
     pub corpus: Vec<Curated>,
     pub seed: u64,
-    pub panel: &'a Panel,
+    pub engines: &'a Engines,
     pub progress: Progress<'a>,
 }
 
@@ -83,11 +86,11 @@ impl Review<'_> {
         report.findings.extend(expectations::unmet(&self.corpus, &trials));
 
         (self.progress)("trying the proposed patches");
-        fixes::attach(self.draft, both.as_ref(), &trials, self.panel, &mut report);
+        fixes::attach(self.draft, both.as_ref(), &trials, self.engines, &mut report);
         report.list_extension();
         notes::add(self.draft, &self.rfc, &amended.unfit, &mut report);
         self.name_places(&mut report);
-        report.engines = self.panel.statuses();
+        report.engines = self.engines.statuses();
         Ok(report)
     }
 
@@ -104,7 +107,7 @@ impl Review<'_> {
             seed: self.seed,
             count: None,
             curated: curated.into(),
-            panel: self.panel,
+            engines: self.engines,
             progress: self.progress,
         };
         comparison.run()
@@ -129,7 +132,7 @@ impl Review<'_> {
             Err(note) => return report.notes.push(note),
         };
         let extension = Extension { draft: self.draft, schema, reference };
-        let (own, run) = extension.compare(curated, self.seed, self.panel, &|_| ());
+        let (own, run) = extension.compare(curated, self.seed, self.engines, &|_| ());
         report.notes.extend(extension.note());
         report.corpus.iter_mut().for_each(|corpus| corpus.extension = Some(run));
         report.extension = Some(own.into());

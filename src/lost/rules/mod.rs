@@ -1,4 +1,7 @@
 //! The requirements that no schema expresses. Each file declares its rules and checks them.
+//!
+//! A rule cites the section that it comes from, and reads the parsed message whether or not a schema
+//! accepts it. It does not know which file the message came in.
 
 mod boxes;
 mod civic;
@@ -25,7 +28,8 @@ use std::ops::Range;
 pub use transport::{MEDIA_TYPE, check_framing, check_transport, empty_body, is_success};
 
 use crate::diagnostic::{self, Remark, Rule, rules, tag_span};
-use crate::grammar::{Grammar, Validator};
+use crate::grammar::Grammar;
+use crate::validator::Validator;
 use crate::xml::{self, Node};
 
 rules! {

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use super::{name, transport};
 use crate::diagnostic::{Remark, rules, tag_span};
-use crate::grammar::Fault;
 use crate::input::Message;
 use crate::lost::{FAILURES, LOST_NS};
+use crate::validator::Fault;
 use crate::xml::{self, Node};
 
 rules! {

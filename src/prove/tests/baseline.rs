@@ -6,12 +6,13 @@ use proptest::prelude::*;
 
 use super::{DOCUMENTS, Model, model, schema};
 use crate::compare::Comparison;
-use crate::engine::Panel;
+use crate::engine::Engines;
 use crate::finding::{Baseline, Finding, Label, Report, Subject};
-use crate::grammar::{Validator, Xsi};
-use crate::prove::Universe;
+use crate::instance::Xsi;
+use crate::prove::universe::Universe;
 use crate::schema::Schema;
 use crate::side::Pair;
+use crate::validator::Validator;
 
 fn compare(reference: &Arc<Schema>, candidate: &Arc<Schema>) -> Report {
     let schemas = Pair { reference: reference.clone(), candidate: candidate.clone() };
@@ -28,7 +29,7 @@ fn compare(reference: &Arc<Schema>, candidate: &Arc<Schema>) -> Report {
         seed: 0,
         count: Some(0),
         curated: Vec::new(),
-        panel: &Panel::start(&[]),
+        engines: &Engines::start(&[]),
         progress: &|_| {},
     };
     comparison.run().0

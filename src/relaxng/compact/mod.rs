@@ -1,4 +1,7 @@
 //! Reads the compact syntax: its declarations, grammars and annotations.
+//!
+//! A recursive descent over the specification's grammar gives the tree that the XML syntax gives, so
+//! nothing after it tells the two apart. It resolves no reference and reads no other file.
 
 mod lexer;
 mod patterns;
@@ -8,7 +11,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::ast::{ANNOTATIONS_NS, Component, Join, Kind, Pattern, XSD_DATATYPES};
+use super::ast::{ANNOTATIONS_NS, Component, Construct, Join, Pattern, XSD_DATATYPES};
 use super::loader::{Loader, Reference};
 use crate::limits;
 use crate::source::{Site, Source, SourceError};
@@ -54,8 +57,11 @@ pub fn parse(loader: &mut Loader, source: &Arc<Source>, inherited_ns: &str) -> R
     parser.annotation()?;
     let is_grammar = parser.starts_component() || *parser.peek(0) == Token::End;
     parser.at = start;
-    let pattern =
-        if is_grammar { Kind::Grammar(parser.components()?).at(site) } else { parser.pattern()? };
+    let pattern = if is_grammar {
+        Construct::Grammar(parser.components()?).at(site)
+    } else {
+        parser.pattern()?
+    };
     if *parser.peek(0) == Token::End {
         Ok(pattern)
     } else {

@@ -2,7 +2,7 @@
 
 use super::{Parser, Read, Token};
 use crate::grammar::NameClass;
-use crate::relaxng::ast::{Datatype, Join, Kind, Pattern, Wrap};
+use crate::relaxng::ast::{Construct, Datatype, Join, Pattern, Wrap};
 use crate::relaxng::loader::Reference;
 use crate::xml::{Literal, Name};
 
@@ -27,7 +27,7 @@ impl Parser<'_> {
                 .site()
                 .fault("operators of different kinds need parentheses between them"));
         }
-        Ok(Kind::Join(join, patterns).at(site))
+        Ok(Construct::Join(join, patterns).at(site))
     }
 
     fn particle(&mut self) -> Read<Pattern> {
@@ -39,7 +39,7 @@ impl Parser<'_> {
             return Ok(primary);
         };
         self.following_annotations()?;
-        Ok(Kind::Wrap(wrap, primary.into()).at(site))
+        Ok(Construct::Wrap(wrap, primary.into()).at(site))
     }
 
     fn following_annotations(&mut self) -> Read<Option<String>> {
@@ -69,21 +69,23 @@ impl Parser<'_> {
         self.between(BRACES, Self::pattern).map(Box::new)
     }
 
-    fn kind(&mut self) -> Read<Kind> {
+    fn kind(&mut self) -> Read<Construct> {
         let start = self.at;
         let token = self.peek(0).clone();
         self.at += 1;
         let keyword = if let Token::Word(word) = &token { word.as_str() } else { "" };
         Ok(match (keyword, &token) {
-            ("element", _) => Kind::Element(self.name_class(&self.namespace("")?)?, self.body()?),
-            ("attribute", _) => Kind::Attribute(self.name_class("")?, self.body()?),
-            ("list", _) => Kind::Wrap(Wrap::List, self.body()?),
-            ("mixed", _) => Kind::Wrap(Wrap::Mixed, self.body()?),
-            ("empty", _) => Kind::Empty,
-            ("text", _) => Kind::Text,
-            ("notAllowed", _) => Kind::NotAllowed,
-            ("parent", _) => Kind::ParentRef(self.identifier()?),
-            ("grammar", _) => Kind::Grammar(self.between(BRACES, Self::components)?),
+            ("element", _) => {
+                Construct::Element(self.name_class(&self.namespace("")?)?, self.body()?)
+            }
+            ("attribute", _) => Construct::Attribute(self.name_class("")?, self.body()?),
+            ("list", _) => Construct::Wrap(Wrap::List, self.body()?),
+            ("mixed", _) => Construct::Wrap(Wrap::Mixed, self.body()?),
+            ("empty", _) => Construct::Empty,
+            ("text", _) => Construct::Text,
+            ("notAllowed", _) => Construct::NotAllowed,
+            ("parent", _) => Construct::ParentRef(self.identifier()?),
+            ("grammar", _) => Construct::Grammar(self.between(BRACES, Self::components)?),
             ("string" | "token", _) => {
                 self.typed(Datatype { library: String::new(), name: keyword.into() })?
             }
@@ -97,14 +99,14 @@ impl Parser<'_> {
                 self.at = start;
                 match token {
                     Token::Literal(_) => self.typed(Datatype::token())?,
-                    Token::Word(_) | Token::Escaped(_) => Kind::Ref(self.identifier()?),
+                    Token::Word(_) | Token::Escaped(_) => Construct::Ref(self.identifier()?),
                     _ => return self.expected("a pattern"),
                 }
             }
         })
     }
 
-    fn typed(&mut self, datatype: Datatype) -> Read<Kind> {
+    fn typed(&mut self, datatype: Datatype) -> Read<Construct> {
         if matches!(self.peek(0), Token::Literal(_)) {
             let text = self.literal()?;
             let prefix = crate::xml::trim(&text).split_once(':').map_or("", |(prefix, _)| prefix);
@@ -114,12 +116,12 @@ impl Parser<'_> {
                 .map(|(prefix, ns)| (prefix.clone(), ns.clone()))
                 .into_iter()
                 .collect();
-            return Ok(Kind::Value(datatype, Literal { text, bindings }));
+            return Ok(Construct::Value(datatype, Literal { text, bindings }));
         }
         let params = if self.is_at("{") { self.between(BRACES, Self::params)? } else { Vec::new() };
         let except =
             if self.is_at("-") { Some(self.nested("-", Self::primary)?.into()) } else { None };
-        Ok(Kind::Data { datatype, params, except })
+        Ok(Construct::Data { datatype, params, except })
     }
 
     fn params(&mut self) -> Read<Vec<(String, String)>> {

@@ -7,7 +7,7 @@ use super::particles::{Anchor, anchors, apart, is_in, moved, recounted, removed}
 use crate::repair::layout::{self, within};
 use crate::repair::particle::{Compositor, Occurs, Particle, Term};
 use crate::repair::piece::{Action, Operation, Piece, Value};
-use crate::repair::proposal::{Proposal, Spot};
+use crate::repair::proposal::{Proposal, Usage};
 use crate::repair::render::{Renderer, with_occurs};
 
 #[derive(Default)]
@@ -43,7 +43,7 @@ fn enclosed<'a>(member: &Particle<'a>, compositor: Compositor) -> Particle<'a> {
     let holder = member
         .own()
         .iter()
-        .rposition(|spot| spot.at.tag() == compositor.tag() && Some(spot) != member.path.last());
+        .rposition(|usage| usage.at.tag() == compositor.tag() && Some(usage) != member.path.last());
     let depth = member.shared + holder.map_or(0, |at| at + 1);
     let only = Particle { occurs: inner, shared: depth, ..member.clone() };
     Particle {
@@ -57,26 +57,26 @@ fn enclosed<'a>(member: &Particle<'a>, compositor: Compositor) -> Particle<'a> {
 impl<'a> Aligner<'_, 'a> {
     fn rendered(
         &self,
-        spot: &Spot<'a>,
+        usage: &Usage<'a>,
         wanted: &Particle<'a>,
         put: impl Fn(Piece<'a>) -> Vec<Operation<'a>>,
     ) -> Vec<Proposal<'a>> {
         let Pairing { schemas, wanted: owner, layout, .. } = self.pairing;
-        let is_top = spot.at.parent().is_none_or(|parent| Compositor::of(parent.tag()).is_none());
+        let is_top = usage.at.parent().is_none_or(|parent| Compositor::of(parent.tag()).is_none());
         let render = if is_top { Renderer::model } else { Renderer::particle };
         schemas
-            .rendered(spot, |renderer| render(renderer, wanted, owner, &layout.particle).map(&put))
+            .rendered(usage, |renderer| render(renderer, wanted, owner, &layout.particle).map(&put))
     }
 
     fn replaced(&self, present: &Particle<'a>, wanted: &Particle<'a>) -> Hunk<'a> {
         let holders = present.own();
         let is_plain = |depth: usize| {
-            holders[..depth].iter().all(|spot| layout::occurs(spot.at) == Occurs::ONCE)
+            holders[..depth].iter().all(|usage| layout::occurs(usage.at) == Occurs::ONCE)
         };
         let holders = holders.iter().enumerate().rev().filter(|&(depth, _)| is_plain(depth));
         holders
-            .flat_map(|(_, spot)| {
-                self.rendered(spot, wanted, |piece| vec![Operation::replace(spot.at, piece)])
+            .flat_map(|(_, usage)| {
+                self.rendered(usage, wanted, |piece| vec![Operation::replace(usage.at, piece)])
             })
             .collect()
     }
@@ -111,7 +111,7 @@ impl<'a> Aligner<'_, 'a> {
     }
 
     fn leaves(&mut self, present: &Particle<'a>, wanted: &Particle<'a>) {
-        let Some(spot) = present.path.last() else { return };
+        let Some(usage) = present.path.last() else { return };
         let mut hunk =
             match (&present.term, &wanted.term) {
                 _ if present.has_same_term(wanted) => {
@@ -119,9 +119,9 @@ impl<'a> Aligner<'_, 'a> {
                 }
                 (Term::Element(_), Term::Element(new)) => {
                     let declaration =
-                        layout::follow(self.pairing.schemas.components, spot, "ref").pop();
-                    let renamed = spot.propose([Operation::set(
-                        spot.at,
+                        layout::follow(self.pairing.schemas.components, usage, "ref").pop();
+                    let renamed = usage.propose([Operation::set(
+                        usage.at,
                         "name",
                         Some(Value::Local(new.clone())),
                     )]);
@@ -129,17 +129,17 @@ impl<'a> Aligner<'_, 'a> {
                 }
                 (Term::Any(_), Term::Any(new)) => {
                     let wildcards: Vec<_> =
-                        within(spot.at).into_iter().filter(|own| own.tag() == "any").collect();
+                        within(usage.at).into_iter().filter(|own| own.tag() == "any").collect();
                     let processed = wildcards
                         .iter()
                         .filter(|&&any| layout::wildcard(any).process != new.process);
                     let mut hunk =
-                        vec![spot.propose(processed.map(|&any| {
+                        vec![usage.propose(processed.map(|&any| {
                             Operation::set(any, "processContents", Some(new.process))
                         }))];
-                    for namespace in new.namespaces(spot.at.namespace()) {
+                    for namespace in new.namespaces(usage.at.namespace()) {
                         hunk.extend(wildcards.iter().map(|&any| {
-                            spot.propose([Operation::set(any, "namespace", Some(&*namespace))])
+                            usage.propose([Operation::set(any, "namespace", Some(&*namespace))])
                         }));
                     }
                     hunk.retain(|proposal| !proposal.operations.is_empty());
@@ -147,8 +147,8 @@ impl<'a> Aligner<'_, 'a> {
                 }
                 _ => Vec::new(),
             };
-        let term = Particle { occurs: layout::occurs(spot.at), ..wanted.clone() };
-        hunk.extend(self.rendered(spot, &term, |piece| vec![Operation::replace(spot.at, piece)]));
+        let term = Particle { occurs: layout::occurs(usage.at), ..wanted.clone() };
+        hunk.extend(self.rendered(usage, &term, |piece| vec![Operation::replace(usage.at, piece)]));
         self.found.hunks.push(hunk);
         if present.occurs != wanted.occurs {
             self.found.hunks.push(recounted(present.own(), wanted.occurs));
@@ -158,13 +158,13 @@ impl<'a> Aligner<'_, 'a> {
 
     /// Gives `group` the compositor of `like`.
     fn retag(&mut self, group: &Particle<'a>, like: &Particle<'a>) {
-        if let Some((spot, new)) = group
+        if let Some((usage, new)) = group
             .path
             .last()
             .zip(like.compositor())
             .filter(|_| group.compositor() != like.compositor())
         {
-            self.found.hunks.push(vec![spot.propose([Action::Retag(new.tag()).at(spot.at)])]);
+            self.found.hunks.push(vec![usage.propose([Action::Retag(new.tag()).at(usage.at)])]);
         }
     }
 
@@ -262,8 +262,8 @@ impl<'a> Aligner<'_, 'a> {
                 members.push(member);
                 continue;
             };
-            let holds_run = |spot: &&Spot<'a>| {
-                present.members().iter().filter(|own| own.path.contains(spot)).count() == run.len()
+            let holds_run = |usage: &&Usage<'a>| {
+                present.members().iter().filter(|own| own.path.contains(usage)).count() == run.len()
             };
             let holders: Vec<_> =
                 apart(present, first, None).into_iter().rev().filter(holds_run).cloned().collect();
@@ -293,20 +293,20 @@ impl<'a> Aligner<'_, 'a> {
     }
 
     fn inserted(&self, group: &Particle<'a>, index: usize, wanted: &Particle<'a>) -> Hunk<'a> {
-        let at_anchor = |(spot, put): &Anchor<'a>| {
-            self.rendered(spot, wanted, |piece| vec![put(piece).at(spot.at)])
+        let at_anchor = |(usage, put): &Anchor<'a>| {
+            self.rendered(usage, wanted, |piece| vec![put(piece).at(usage.at)])
         };
         let mut hunk: Hunk = anchors(group, index).iter().flat_map(at_anchor).collect();
         // A lone particle needs a group around it first.
         if let ([only], Some(compositor)) = (group.members(), group.compositor())
-            && let Some(spot) = only.own().first().filter(|spot| !is_in(spot, compositor))
+            && let Some(usage) = only.own().first().filter(|usage| !is_in(usage, compositor))
         {
             let Pairing { schemas, wanted: owner, layout, .. } = self.pairing;
-            hunk.extend(schemas.rendered(spot, |renderer| {
-                let mut members = vec![Piece::kept(spot.at, spot.at)];
+            hunk.extend(schemas.rendered(usage, |renderer| {
+                let mut members = vec![Piece::kept(usage.at, usage.at)];
                 members.insert(index, renderer.particle(wanted, owner, &layout.particle)?);
                 Some(vec![Operation::replace(
-                    spot.at,
+                    usage.at,
                     Piece::new(compositor.tag()).holding(members),
                 )])
             }));

@@ -6,9 +6,9 @@ use crate::prove::Subject;
 use crate::repair::layout::{self, attribute_name};
 use crate::repair::outline::Attribute;
 use crate::repair::piece::{Action, Operation, Piece, Value};
-use crate::repair::proposal::{Proposal, Spot};
+use crate::repair::proposal::{Proposal, Usage};
 use crate::xml::{Name, XML_NS};
-use crate::xsd::{Component, FIRST_XML_SCHEMA, Kind};
+use crate::xsd::{Component, FIRST_XML_SCHEMA, SymbolSpace};
 
 pub fn propose<'a>(pairing: &Pairing<'a>, subjects: &[&Subject]) -> Vec<Proposal<'a>> {
     let Pairing { wanted, present, .. } = pairing;
@@ -39,17 +39,17 @@ pub fn propose<'a>(pairing: &Pairing<'a>, subjects: &[&Subject]) -> Vec<Proposal
     proposals
 }
 
-fn spot<'p, 'a>(pairing: &'p Pairing<'a>, attribute: &Attribute) -> Option<&'p Spot<'a>> {
+fn usage<'p, 'a>(pairing: &'p Pairing<'a>, attribute: &Attribute) -> Option<&'p Usage<'a>> {
     pairing.layout.attribute(pairing.schemas.components, &attribute.name)
 }
 
 fn renamed<'a>(pairing: &Pairing<'a>, old: &Attribute, new: &Attribute) -> Option<Proposal<'a>> {
-    let spot = spot(pairing, old).filter(|spot| spot.at.get("name").is_some())?;
-    Some(spot.propose([Operation::set(spot.at, "name", Some(Value::Local(new.name.clone())))]))
+    let usage = usage(pairing, old).filter(|usage| usage.at.get("name").is_some())?;
+    Some(usage.propose([Operation::set(usage.at, "name", Some(Value::Local(new.name.clone())))]))
 }
 
 /// Puts `new` among the attributes of a type or a group, ahead of any wildcard.
-fn put<'a>(holder: &Spot<'a>, new: Piece<'a>) -> Operation<'a> {
+fn put<'a>(holder: &Usage<'a>, new: Piece<'a>) -> Operation<'a> {
     match holder.at.child(&["anyAttribute"]) {
         Some(wildcard) => Action::Before(new).at(wildcard),
         None => Operation::append(holder.at, new),
@@ -59,7 +59,7 @@ fn put<'a>(holder: &Spot<'a>, new: Piece<'a>) -> Operation<'a> {
 fn added<'a>(pairing: &Pairing<'a>, new: &Attribute) -> Hunk<'a> {
     let Pairing { schemas, layout, .. } = pairing;
     let mut hunk = Vec::new();
-    if let Some(prohibited) = spot(pairing, new) {
+    if let Some(prohibited) = usage(pairing, new) {
         hunk.push(prohibited.propose([Operation::set(
             prohibited.at,
             "use",
@@ -69,7 +69,7 @@ fn added<'a>(pairing: &Pairing<'a>, new: &Attribute) -> Hunk<'a> {
     let declares = |own| attribute_name(schemas.components, own).as_ref() == Some(&new.name);
     let groups = schemas
         .components
-        .all(Kind::AttributeGroup)
+        .all(SymbolSpace::AttributeGroup)
         .filter(|(_, group)| group.children().any(declares));
     for (name, _) in groups.take(3) {
         let using = Piece::new("attributeGroup").with("ref", name.clone());
@@ -78,10 +78,10 @@ fn added<'a>(pairing: &Pairing<'a>, new: &Attribute) -> Hunk<'a> {
         );
     }
     // A group may be where it was lost, and then one line mends all of the group's users.
-    let used = layout.attributes.iter().filter(|spot| spot.at.tag() == "attributeGroup");
+    let used = layout.attributes.iter().filter(|usage| usage.at.tag() == "attributeGroup");
     let used: Vec<_> =
         used.flat_map(|using| layout::follow(schemas.components, using, "ref")).collect();
-    let is_empty = |group: &&Spot| group.at.children().next().is_none();
+    let is_empty = |group: &&Usage| group.at.children().next().is_none();
     let (emptied, others): (Vec<_>, Vec<_>) = used.iter().partition(is_empty);
     for holder in emptied.into_iter().chain(layout.bodies.iter().rev()).chain(others) {
         hunk.extend(
@@ -92,25 +92,25 @@ fn added<'a>(pairing: &Pairing<'a>, new: &Attribute) -> Hunk<'a> {
 }
 
 fn removed<'a>(pairing: &Pairing<'a>, old: &Attribute) -> Hunk<'a> {
-    let Some(spot) = spot(pairing, old) else { return Vec::new() };
+    let Some(usage) = usage(pairing, old) else { return Vec::new() };
     let groups =
-        spot.via.iter().enumerate().rev().filter(|(_, step)| step.using.tag() == "attributeGroup");
+        usage.via.iter().enumerate().rev().filter(|(_, step)| step.using.tag() == "attributeGroup");
     let without_group = groups.map(|(depth, step)| Proposal {
         operations: vec![Operation::remove(step.using)],
-        via: spot.via[..depth].to_vec(),
+        via: usage.via[..depth].to_vec(),
     });
     // In a restriction, what is left out is inherited.
-    let is_restricted = spot.at.parent().is_some_and(|parent| parent.tag() == "restriction");
+    let is_restricted = usage.at.parent().is_some_and(|parent| parent.tag() == "restriction");
     let prohibited =
-        is_restricted.then(|| spot.propose([Operation::set(spot.at, "use", Some("prohibited"))]));
-    std::iter::once(spot.propose([Operation::remove(spot.at)]))
+        is_restricted.then(|| usage.propose([Operation::set(usage.at, "use", Some("prohibited"))]));
+    std::iter::once(usage.propose([Operation::remove(usage.at)]))
         .chain(without_group)
         .chain(prohibited)
         .collect()
 }
 
 fn changed<'a>(pairing: &Pairing<'a>, old: &Attribute, new: &Attribute) -> Vec<Hunk<'a>> {
-    let Some(using) = spot(pairing, old) else { return Vec::new() };
+    let Some(using) = usage(pairing, old) else { return Vec::new() };
     let mut hunks = Vec::new();
     if old.is_required != new.is_required {
         // An attribute with a default cannot be required.

@@ -6,7 +6,7 @@ use crate::repair::lookalike;
 use crate::repair::piece::{Action, Operation, Piece};
 use crate::repair::proposal::Proposal;
 use crate::repair::render::Typed;
-use crate::xsd::Kind;
+use crate::xsd::SymbolSpace;
 
 /// `nillable`, `default` and `fixed`.
 pub fn small<'a>(pairing: &Pairing<'a>) -> Vec<Proposal<'a>> {
@@ -37,7 +37,7 @@ pub fn other_type<'a>(pairing: &Pairing<'a>) -> Option<Proposal<'a>> {
     layout.element.at.child(&["complexType"]).is_none().then_some(())?;
     let name = lookalike::complex(schemas.components, wanted)?;
     let present = layout.definition.as_ref().map(|definition| definition.at);
-    (schemas.components.global(Kind::Type, &name) != present)
+    (schemas.components.global(SymbolSpace::Type, &name) != present)
         .then(|| Proposal::of(retype(layout.element.at, "type", Typed::Named(name))))
 }
 

@@ -2,14 +2,12 @@
 
 use super::pairing::Schemas;
 use crate::prove::Difference;
+use crate::repair::budget::BUDGET;
 use crate::repair::layout::{component_at, everything};
 use crate::repair::piece::{Operation, Value};
 use crate::repair::proposal::Proposal;
 use crate::xml::Name;
 use crate::xsd::Component;
-
-/// Of the local declarations that have the name in question.
-const MOST_NAMESAKES: usize = 4;
 
 /// Where the reference has a name of `difference` in the other form: the file's default, then the declaration's.
 pub fn propose<'a>(schemas: Schemas<'a>, difference: &Difference) -> Vec<Proposal<'a>> {
@@ -28,7 +26,8 @@ pub fn propose<'a>(schemas: Schemas<'a>, difference: &Difference) -> Vec<Proposa
     namesakes.sort_by_key(|&own| {
         !std::iter::successors(own.parent(), |it| it.parent()).any(|above| holders.contains(&above))
     });
-    let edits = namesakes.into_iter().take(MOST_NAMESAKES).filter_map(|own| flipped(schemas, own));
+    let edits =
+        namesakes.into_iter().take(BUDGET.namesakes).filter_map(|own| flipped(schemas, own));
     edits.flatten().collect()
 }
 

@@ -5,19 +5,23 @@ use rustc_hash::FxHashSet;
 use super::pairing::{Schemas, alone_and_together};
 use crate::grammar::ElementId;
 use crate::prove::{Difference, What};
+use crate::repair::budget::BUDGET;
 use crate::repair::compare::hunks;
 use crate::repair::layout::{component_at, everything, within};
 use crate::repair::outline::Reading;
 use crate::repair::piece::{Operation, Piece, Value};
 use crate::repair::proposal::Proposal;
 use crate::xml::Name;
-use crate::xsd::{Component, Components, Kind};
+use crate::xsd::{Component, Components, SymbolSpace};
 
-const KINDS: [Kind; 5] =
-    [Kind::Element, Kind::Attribute, Kind::Type, Kind::Group, Kind::AttributeGroup];
+const KINDS: [SymbolSpace; 5] = [
+    SymbolSpace::Element,
+    SymbolSpace::Attribute,
+    SymbolSpace::Type,
+    SymbolSpace::Group,
+    SymbolSpace::AttributeGroup,
+];
 const DEFAULTS: [&str; 3] = ["elementFormDefault", "attributeFormDefault", "blockDefault"];
-/// Schemas that differ in more places than this are not searched as wholes.
-const MOST_HUNKS: usize = 24;
 
 /// Declares a copy of the reference's `global` in the candidate's file for its namespace.
 pub fn transplant<'a>(
@@ -45,13 +49,13 @@ pub fn near<'a>(schemas: Schemas<'a>, difference: &Difference) -> Vec<Proposal<'
     };
     let wanted = declared(schemas.reference, &difference.place.declarations.reference);
     let present = declared(schemas.candidate, &difference.place.declarations.candidate);
-    let mut names: Vec<(Kind, Name)> =
+    let mut names: Vec<(SymbolSpace, Name)> =
         wanted.iter().chain(&present).flat_map(|&declaration| used_by(declaration)).collect();
-    names.extend(difference.place.xsi_type.clone().map(|name| (Kind::Type, name)));
+    names.extend(difference.place.xsi_type.clone().map(|name| (SymbolSpace::Type, name)));
     let mut found = Vec::new();
     if let What::Xsi { named_type: Some(name), .. } = &difference.what {
-        names.push((Kind::Type, name.clone()));
-        found.extend(one_sided(ours, theirs, Kind::Type, name));
+        names.push((SymbolSpace::Type, name.clone()));
+        found.extend(one_sided(ours, theirs, SymbolSpace::Type, name));
     }
     for (&present, &wanted) in present.iter().zip(&wanted) {
         let mut target = Piece::copy(wanted);
@@ -73,9 +77,9 @@ pub fn near<'a>(schemas: Schemas<'a>, difference: &Difference) -> Vec<Proposal<'
     }
     // Whether a child is abstract, or stands for another, is written where it is declared.
     for name in difference.what.children().into_iter().filter_map(|child| child.name()) {
-        found.extend(one_sided(ours, theirs, Kind::Element, name));
+        found.extend(one_sided(ours, theirs, SymbolSpace::Element, name));
         if let [Some(present), Some(wanted)] =
-            [ours, theirs].map(|side| side.global(Kind::Element, name))
+            [ours, theirs].map(|side| side.global(SymbolSpace::Element, name))
         {
             let is_on_head =
                 |hunk: &Vec<Operation>| hunk.iter().all(|operation| operation.at == present);
@@ -107,7 +111,7 @@ fn all_components<'a>(ours: &Components<'a>, theirs: &Components<'a>) -> Vec<Pro
                 Some(wanted) => found.extend(hunks(present, &Piece::copy(wanted))),
                 None => found.push(vec![Operation::remove(present)]),
             }
-            if found.len() > MOST_HUNKS {
+            if found.len() > BUDGET.hunks {
                 return Vec::new();
             }
         }
@@ -141,7 +145,7 @@ fn own_hunks<'a>(present: Component<'a>, wanted: &Piece<'a>) -> Vec<Vec<Operatio
 }
 
 /// The types, groups and attributes that `outer` names, but not those of its children.
-fn used_by(outer: Component<'_>) -> Vec<(Kind, Name)> {
+fn used_by(outer: Component<'_>) -> Vec<(SymbolSpace, Name)> {
     let own = within(outer).into_iter().filter(|&inner| {
         inner == outer || (inner.tag() != "element" && !is_in_child(inner, outer))
     });
@@ -152,7 +156,7 @@ fn used_by(outer: Component<'_>) -> Vec<(Kind, Name)> {
 fn one_sided<'a>(
     ours: &Components<'a>,
     theirs: &Components<'a>,
-    kind: Kind,
+    kind: SymbolSpace,
     name: &Name,
 ) -> Vec<Vec<Operation<'a>>> {
     let (present, wanted) = (ours.global(kind, name), theirs.global(kind, name));
@@ -185,7 +189,7 @@ fn one_sided<'a>(
 
 fn renamed<'a>(
     components: &Components<'a>,
-    kind: Kind,
+    kind: SymbolSpace,
     global: Component<'a>,
     new: &Name,
 ) -> Option<Vec<Operation<'a>>> {

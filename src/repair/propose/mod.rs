@@ -1,4 +1,6 @@
 //! Edits that might mend a difference. Nothing here has to be right: the prover picks.
+//!
+//! Each file proposes edits of one kind to components, the likeliest first. None touches a text.
 
 mod align;
 mod attributes;
@@ -14,15 +16,13 @@ mod values;
 use super::layout::{self, Layout, everything};
 use super::outline::Reading;
 use super::piece::{Action, Operation, Piece, Value};
-use super::proposal::{Proposal, Spot};
+use super::proposal::{Proposal, Usage};
 use crate::grammar::ElementId;
 use crate::prove::{Difference, What};
+use crate::repair::budget::BUDGET;
 use crate::xml::XML_NS;
-use crate::xsd::{Component, Components, FIRST_XML_SCHEMA, Kind};
+use crate::xsd::{Component, Components, FIRST_XML_SCHEMA, SymbolSpace};
 use pairing::{Pairing, Schemas};
-
-/// Of the declarations that compete for one element, and of the places that use one.
-const MOST_RIVALS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Reach {
@@ -70,7 +70,7 @@ impl<'a> Proposer<'a> {
         let pairs = declarations.reference.iter().flat_map(|&wanted| {
             declarations.candidate.iter().map(move |&present| (wanted, present))
         });
-        for (wanted, present) in pairs.take(MOST_RIVALS) {
+        for (wanted, present) in pairs.take(BUDGET.rivals) {
             let pairing = Pairing::new(schemas, wanted, present);
             let is_by_wildcard =
                 pairing.is_none() || schemas.reference.grammar[wanted].names.is_wildcard();
@@ -104,11 +104,11 @@ impl<'a> Proposer<'a> {
     }
 
     /// How its parents reach a declaration.
-    fn uses(&self, id: ElementId, declaration: Component<'a>) -> Vec<Spot<'a>> {
+    fn uses(&self, id: ElementId, declaration: Component<'a>) -> Vec<Usage<'a>> {
         let Schemas { candidate, components, .. } = self.schemas;
-        let leads_to = |spot: &Spot<'a>| match layout::follow(components, spot, "ref").pop() {
+        let leads_to = |usage: &Usage<'a>| match layout::follow(components, usage, "ref").pop() {
             Some(global) => (global.at == declaration).then_some(global),
-            None => (spot.at == declaration).then(|| spot.clone()),
+            None => (usage.at == declaration).then(|| usage.clone()),
         };
         let grammar = candidate.grammar;
         let is_parent =
@@ -126,7 +126,7 @@ impl<'a> Proposer<'a> {
             .filter(is_parent)
             .filter_map(|parent| candidate.layout(parent))
             .flat_map(uses_in)
-            .take(4 * MOST_RIVALS)
+            .take(4 * BUDGET.rivals)
             .collect()
     }
 
@@ -137,7 +137,7 @@ impl<'a> Proposer<'a> {
         let declared = |operation: &Operation<'a>| match &operation.action {
             Action::After(piece) | Action::Append(piece) => match piece.get("name") {
                 Some(Value::Text(name)) => Some((
-                    Kind::of(piece.tag)?,
+                    SymbolSpace::of(piece.tag)?,
                     crate::xml::Name::new(operation.at.namespace(), &name.text),
                 )),
                 _ => None,
@@ -180,7 +180,7 @@ fn other_processing<'a>(components: &Components<'a>) -> Vec<Proposal<'a>> {
     for process in ["skip", "lax", "strict"] {
         let others = || wildcards.iter().filter(|&&any| layout::wildcard(any).process != process);
         let set = |&any: &Component<'a>| Operation::set(any, "processContents", Some(process));
-        for any in others().take(4 * MOST_RIVALS) {
+        for any in others().take(4 * BUDGET.rivals) {
             proposals.push(Proposal::of([set(any)]));
             proposals.push(Proposal::of(
                 others().filter(|other| other.parent() == any.parent()).map(set),

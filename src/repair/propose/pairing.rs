@@ -6,7 +6,7 @@ use crate::grammar::ElementId;
 use crate::repair::layout::Layout;
 use crate::repair::outline::{Content, Outline, Reading};
 use crate::repair::piece::Operation;
-use crate::repair::proposal::{Proposal, Spot};
+use crate::repair::proposal::{Proposal, Usage};
 use crate::repair::render::{Renderer, Style};
 use crate::xsd::Components;
 
@@ -19,17 +19,17 @@ pub struct Schemas<'a> {
 }
 
 impl<'a> Schemas<'a> {
-    /// The edit at `spot` that `write` makes in each style, with the types that it declares.
+    /// The edit at `usage` that `write` makes in each style, with the types that it declares.
     pub fn rendered(
         self,
-        spot: &Spot<'a>,
+        usage: &Usage<'a>,
         write: impl Fn(&mut Renderer<'a>) -> Option<Vec<Operation<'a>>>,
     ) -> Vec<Proposal<'a>> {
         let mut proposals = Vec::new();
         for style in Style::ALL {
-            let mut renderer = Renderer::new(self.reference, self.components, spot.at, style);
+            let mut renderer = Renderer::new(self.reference, self.components, usage.at, style);
             let proposal = write(&mut renderer)
-                .map(|operations| spot.propose(operations).and(renderer.declarations()));
+                .map(|operations| usage.propose(operations).and(renderer.declarations()));
             proposals.extend(proposal.filter(|proposal| !proposals.contains(proposal)));
         }
         proposals

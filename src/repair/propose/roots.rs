@@ -2,13 +2,14 @@
 
 use super::pairing::Schemas;
 use crate::prove::{Difference, What};
+use crate::repair::budget::BUDGET;
 use crate::repair::layout::everything;
 use crate::repair::piece::{Action, Operation, Piece, Value};
-use crate::repair::proposal::{Proposal, Spot};
+use crate::repair::proposal::{Proposal, Usage};
 use crate::repair::render::unused_name;
 use crate::side::Side;
 use crate::xml::Name;
-use crate::xsd::{Component, Components, Kind};
+use crate::xsd::{Component, Components, SymbolSpace};
 
 /// How uses of an element can share its anonymous type once it is no longer global.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,7 +23,9 @@ enum Sharing {
 pub fn without<'a>(schemas: Schemas<'a>, differences: &[&Difference]) -> Vec<Vec<Operation<'a>>> {
     let components = schemas.components;
     let global = |difference: &&Difference| match (&difference.what, difference.accepted_by) {
-        (What::Root(root), Side::Candidate) => components.global(Kind::Element, root.name()?),
+        (What::Root(root), Side::Candidate) => {
+            components.global(SymbolSpace::Element, root.name()?)
+        }
         _ => None,
     };
     let globals: Vec<_> = differences.iter().filter_map(global).collect();
@@ -87,7 +90,7 @@ fn made_local<'a>(
     let is_tied = global.child(&["key", "keyref", "unique"]).is_some()
         || uses.iter().any(|using| using.namespace() != global.namespace());
     if is_tied || (inline.is_some() && sharing == Sharing::Group) {
-        let group = unused(Kind::Group, "Element");
+        let group = unused(SymbolSpace::Group, "Element");
         let by_group = |using| {
             [Action::Retag("group").at(using), Operation::set(using, "ref", Some(group.clone()))]
         };
@@ -102,7 +105,7 @@ fn made_local<'a>(
     let mut operations = Vec::new();
     match inline {
         Some(definition) => {
-            let type_name = unused(Kind::Type, "Type");
+            let type_name = unused(SymbolSpace::Type, "Type");
             operations.extend([
                 Action::Unwrap.at(global),
                 Operation::set(definition, "name", Some(&*type_name.local)),
@@ -128,14 +131,14 @@ fn made_local<'a>(
 /// Declares the root that only the reference has.
 pub fn with<'a>(schemas: Schemas<'a>, name: &Name) -> Vec<Proposal<'a>> {
     let Schemas { reference, components, .. } = schemas;
-    if let Some(barred) = components.global(Kind::Element, name) {
+    if let Some(barred) = components.global(SymbolSpace::Element, name) {
         return vec![Proposal::of([Operation::unset(barred, "abstract")])];
     }
     let roots = reference.grammar.pool.elements(reference.grammar.start);
     let root = roots.into_iter().find(|&id| reference.grammar[id].names.listed().contains(&name));
     let home = components.schemas().iter().find(|schema| *schema.namespace() == *name.ns);
     let (Some(root), Some(&home)) = (root, home) else { return Vec::new() };
-    schemas.rendered(&Spot::new(home), |renderer| {
+    schemas.rendered(&Usage::new(home), |renderer| {
         Some(vec![Operation::declare(
             home,
             renderer.element(root, name, 1)?.with("name", &*name.local),
@@ -145,16 +148,15 @@ pub fn with<'a>(schemas: Schemas<'a>, name: &Name) -> Vec<Proposal<'a>> {
 
 /// Gives `name` to a global element that the reference has no name for, and to its uses.
 pub fn renamed_to<'a>(schemas: Schemas<'a>, name: &Name) -> Vec<Proposal<'a>> {
-    const MOST_TRIED: usize = 2;
     let Schemas { reference, components, .. } = schemas;
     let is_known = |name: &Name| {
         let grammar = reference.grammar;
         grammar.element_ids().any(|id| grammar[id].names.listed().contains(&name))
     };
-    if components.global(Kind::Element, name).is_some() || !is_known(name) {
+    if components.global(SymbolSpace::Element, name).is_some() || !is_known(name) {
         return Vec::new();
     }
-    let mut strangers: Vec<_> = components.all(Kind::Element).collect();
+    let mut strangers: Vec<_> = components.all(SymbolSpace::Element).collect();
     strangers.retain(|(old, _)| old.ns == name.ns && !is_known(old));
     strangers.sort_by_key(|(old, _)| strsim::levenshtein(&old.local, &name.local));
     let elements = all_elements(components);
@@ -165,5 +167,5 @@ pub fn renamed_to<'a>(schemas: Schemas<'a>, name: &Name) -> Vec<Proposal<'a>> {
         });
         Proposal::of(uses.chain([Operation::set(global, "name", Some(&*name.local))]))
     };
-    strangers.into_iter().take(MOST_TRIED).map(renamed).collect()
+    strangers.into_iter().take(BUDGET.renamed_roots).map(renamed).collect()
 }

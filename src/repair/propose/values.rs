@@ -2,16 +2,16 @@
 
 use super::pairing::{Hunk, Pairing};
 use crate::datatype::{Spelling, Type};
+use crate::repair::budget::BUDGET;
 use crate::repair::compare::hunks;
 use crate::repair::layout::{follow, within};
 use crate::repair::piece::{Action, Operation, Piece, Value};
-use crate::repair::proposal::{Proposal, Spot};
+use crate::repair::proposal::{Proposal, Usage};
 use crate::repair::render::{Typed, spelt};
 use crate::xml::{Literal, XSD_NS};
 use crate::xsd::{Component, Components};
 
 const REFERENCES: [&str; 3] = ["base", "itemType", "memberTypes"];
-const MOST_PARTS: usize = 5_000;
 
 /// Gives `user` another type, which it names in `attribute` or holds.
 pub fn retype<'a>(user: Component<'a>, attribute: &'a str, typed: Typed<'a>) -> Vec<Operation<'a>> {
@@ -37,7 +37,7 @@ pub fn only_value(datatype: &Type) -> Option<Literal> {
 /// Ways to make `wanted` of the type that `user` names in `attribute` or holds.
 pub fn propose<'a>(
     pairing: &Pairing<'a>,
-    user: &Spot<'a>,
+    user: &Usage<'a>,
     attribute: &'static str,
     wanted: &Type,
 ) -> Hunk<'a> {
@@ -75,9 +75,9 @@ pub fn propose<'a>(
 }
 
 /// Everything that the definitions are made of, through the types that they name.
-fn parts<'a>(components: &Components<'a>, mut definitions: Vec<Spot<'a>>) -> Vec<Spot<'a>> {
-    let mut parts: Vec<Spot<'a>> = Vec::new();
-    while let Some(definition) = definitions.pop().filter(|_| parts.len() < MOST_PARTS) {
+fn parts<'a>(components: &Components<'a>, mut definitions: Vec<Usage<'a>>) -> Vec<Usage<'a>> {
+    let mut parts: Vec<Usage<'a>> = Vec::new();
+    while let Some(definition) = definitions.pop().filter(|_| parts.len() < BUDGET.type_parts) {
         if definition.at.tag() == "complexType"
             || parts.iter().any(|known| known.at == definition.at)
         {
@@ -104,7 +104,7 @@ fn descendants<'p, 'a>(piece: &'p Piece<'a>) -> Vec<&'p Piece<'a>> {
 }
 
 /// Adds, removes and changes single facets and built-in bases wherever they stand.
-fn by_facets<'a>(parts: &[Spot<'a>], target: &Piece<'a>) -> Vec<Proposal<'a>> {
+fn by_facets<'a>(parts: &[Usage<'a>], target: &Piece<'a>) -> Vec<Proposal<'a>> {
     let wanted: Vec<_> =
         descendants(target).into_iter().filter(|piece| piece.get("value").is_some()).collect();
     let present: Vec<_> = parts
@@ -140,7 +140,7 @@ fn by_facets<'a>(parts: &[Spot<'a>], target: &Piece<'a>) -> Vec<Proposal<'a>> {
             }
         }
     };
-    let remove = |part: &&Spot<'a>| part.propose([Operation::remove(part.at)]);
+    let remove = |part: &&Usage<'a>| part.propose([Operation::remove(part.at)]);
     let only_adding = Proposal::together(missing.iter().filter_map(add));
     let only_removing = Proposal::together(extra.iter().map(remove));
     let mut all: Vec<_> = (missing.iter())
@@ -163,8 +163,8 @@ fn by_facets<'a>(parts: &[Spot<'a>], target: &Piece<'a>) -> Vec<Proposal<'a>> {
 }
 
 /// Puts a built-in type that the target uses in the place of each that it does not.
-fn other_bases<'a>(parts: &[Spot<'a>], target: &Piece<'a>) -> Vec<Proposal<'a>> {
-    let replaced = |part: &Spot<'a>, attribute: &'static str| {
+fn other_bases<'a>(parts: &[Usage<'a>], target: &Piece<'a>) -> Vec<Proposal<'a>> {
+    let replaced = |part: &Usage<'a>, attribute: &'static str| {
         let Value::Names(old) = Piece::head(part.at).get(attribute)?.clone() else { return None };
         let wanted: Vec<_> = (descendants(target).into_iter())
             .filter_map(|piece| {

@@ -1,4 +1,7 @@
 //! Turns operations into edits by span, so that the rest of each file stays as it is.
+//!
+//! Comments and annotations go where their component goes, and an operation that would lose one is
+//! refused. It does not know what an edit is for.
 
 mod fit;
 mod remarks;
