@@ -10,7 +10,7 @@ const CHECK: &str = "check --engines lostcheck --draft draft.md";
 const GUARD: &str = "check --engines lostcheck --draft draft.md --baseline known.json";
 
 /// A text of our own around the schemas of -18.
-fn draft() -> String {
+pub(crate) fn draft() -> String {
     let fill = |text: String, file: &str| {
         text.replace(&format!("@{file}"), project_file(&format!("schemas/{file}")).trim_end())
     };

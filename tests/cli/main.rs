@@ -17,6 +17,8 @@ mod identity;
 mod java;
 mod limits;
 mod loading;
+#[cfg(unix)]
+mod manual;
 mod own_validator;
 mod release;
 mod reports;
