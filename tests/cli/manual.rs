@@ -22,6 +22,9 @@ const SKIPPED: &[(&[&str], &str)] = &[
     (&["valgrind"], "it needs valgrind and a release build"),
 ];
 
+/// How the names of the wheel and the archive begin. Commands on those are skipped too.
+const RELEASE: &str = concat!("lostcheck-", env!("CARGO_PKG_VERSION"), "-");
+
 /// Starting Java costs more than all the rest, so lostcheck finds other programs
 /// only in an example that names one of these.
 const NEEDS_PROGRAMS: &[&str] = &["xerces", "jing", "--engine-command"];
@@ -78,7 +81,8 @@ fn reason_to_skip(command: &str) -> Option<&'static str> {
     let names = |programs: &[&str]| {
         code.split([' ', '(']).any(|word| programs.contains(&word.rsplit('/').next().unwrap()))
     };
-    SKIPPED.iter().find(|(programs, _)| names(programs)).map(|(_, reason)| *reason)
+    let listed = SKIPPED.iter().find(|(programs, _)| names(programs)).map(|(_, reason)| *reason);
+    listed.or(code.contains(RELEASE).then_some("it needs what `cargo xtask dist` builds"))
 }
 
 fn stated_status(command: &str) -> Option<i32> {
@@ -224,6 +228,8 @@ fn a_page_that_is_wrong_fails() {
         let outcome = outcome(command, output);
         assert_eq!((outcome.ran, outcome.faults.len()), (1, faults), "{command}: {output}");
     }
-    let outcome = outcome("cargo xtask check", VALID);
-    assert_eq!((outcome.ran, outcome.skipped.len(), outcome.faults.len()), (0, 2, 0));
+    for command in ["cargo xtask check", &format!("{RELEASE}linux/bin/lostcheck check")] {
+        let outcome = outcome(command, VALID);
+        assert_eq!((outcome.ran, outcome.skipped.len(), outcome.faults.len()), (0, 2, 0));
+    }
 }
