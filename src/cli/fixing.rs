@@ -11,7 +11,7 @@ use super::running::Candidate;
 use super::tell;
 use crate::engine::Engines;
 use crate::files::Error;
-use crate::finding::{Baseline, Compared, Finding, Report};
+use crate::finding::{Baseline, Compared, Report};
 use crate::lost::fixes;
 use crate::prove::Difference;
 use crate::repair::BUDGET;
@@ -104,13 +104,12 @@ fn repairs(
     engines: &Engines,
 ) -> Repairs {
     let schema = &compared.schemas.candidate;
-    let failing: Vec<&Finding> = report.findings.iter().filter(|finding| finding.fails()).collect();
     let accepted: Arc<[Difference]> =
         baseline.map(|own| own.accepted(compared)).unwrap_or_default().into();
     let mend = |repairer: &Repairer| {
         let start = Outcome { accepted: accepted.clone(), ..repairer.start(schema) };
-        let wanted: Vec<_> = failing
-            .iter()
+        let wanted: Vec<_> = report
+            .failing()
             .flat_map(|finding| at_fault(finding, report.requirement, &start))
             .collect();
         repair::mend(repairer, &start, &wanted, BUDGET.proofs, Some(Instant::now() + BUDGET.time))
@@ -125,5 +124,5 @@ fn repairs(
     };
     let mut changes = outcome.schema.changes_from(schema);
     changes.extend(conflicts.changes);
-    Repairs { changes, outcomes: vec![outcome], conflicts: conflicts.mended }
+    Repairs { changes, outcome, conflicts: conflicts.mended }
 }

@@ -452,6 +452,10 @@ impl Report {
         self.findings.sort_by_key(Finding::rank);
     }
 
+    pub fn failing(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| finding.fails())
+    }
+
     pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(move |finding| finding.kind == kind)
     }

@@ -16,7 +16,7 @@ pub enum Requirement {
 
 impl Requirement {
     /// The one side that must not accept more than the other.
-    fn bounded(self) -> Option<Side> {
+    pub fn bounded(self) -> Option<Side> {
         match self {
             Self::Equivalent => None,
             Self::Backward => Some(Side::Reference),

@@ -148,7 +148,7 @@ pub fn mend_conflicts(
     mut outcome: Outcome,
     report: &Report,
 ) -> (Outcome, Conflicts) {
-    let failing = Vec::from_iter(report.findings.iter().filter(|finding| finding.fails()));
+    let failing = Vec::from_iter(report.failing());
     let mut conflicts = mend_extension(report, &failing, repairer.engines);
     if let Some(finding) = failing.iter().find(|finding| is_about_xml_import(finding, original)) {
         let is_unlocated = |schema: &Schema| {

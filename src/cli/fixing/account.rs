@@ -8,7 +8,6 @@ use crate::files::Error;
 use crate::finding::{Baseline, Finding, Kind, Novelty, Report, Requirement};
 use crate::prove::Difference;
 use crate::repair::{self, Outcome};
-use crate::side::Side;
 use crate::source::Source;
 use crate::words;
 
@@ -16,19 +15,15 @@ use crate::words;
 pub struct Repairs {
     /// Each source that was edited, before and after.
     pub changes: Vec<(Arc<Source>, Arc<Source>)>,
-    /// One for each pair of schemas.
-    pub outcomes: Vec<Outcome>,
+    pub outcome: Outcome,
     /// The id of each other finding that an edit was for, and what was done.
     pub conflicts: Vec<(String, String)>,
 }
 
 /// The differences that make a finding fail. It may also hold known ones, and some in the other direction.
 pub fn at_fault(finding: &Finding, requirement: Requirement, outcome: &Outcome) -> Vec<Difference> {
-    let counts = |own: &&Difference| match requirement {
-        Requirement::Equivalent => true,
-        Requirement::Backward => own.accepted_by == Side::Reference,
-        Requirement::Forward => own.accepted_by == Side::Candidate,
-    };
+    let counts =
+        |own: &&Difference| requirement.bounded().is_none_or(|side| own.accepted_by == side);
     let (known, new): (Vec<_>, Vec<_>) =
         finding.differences.iter().filter(counts).cloned().partition(|own| outcome.accepts(own));
     if new.is_empty() { known } else { new }
@@ -38,10 +33,6 @@ pub struct Account<'a> {
     pub before: &'a Report,
     pub after: &'a Report,
     pub repairs: &'a Repairs,
-}
-
-fn failing(report: &Report) -> impl Iterator<Item = &Finding> {
-    report.findings.iter().filter(|finding| finding.fails())
 }
 
 /// Whether some of `old` is in `new`, where `differences` gives those of a finding that count.
@@ -67,8 +58,7 @@ fn all_differences(finding: &Finding) -> Vec<Difference> {
 
 impl Account<'_> {
     fn at_fault(&self, finding: &Finding) -> Vec<Difference> {
-        let outcomes = self.repairs.outcomes.iter();
-        outcomes.flat_map(|own| at_fault(finding, self.before.requirement, own)).collect()
+        at_fault(finding, self.before.requirement, &self.repairs.outcome)
     }
 
     fn is_new(&self, finding: &Finding) -> bool {
@@ -78,11 +68,9 @@ impl Account<'_> {
     /// What is worse about the result than the proofs of the edits had shown.
     pub fn setback(&self) -> Option<String> {
         let (before, after) = (self.before, self.after);
-        let was_foreseen = |finding: &Finding| {
-            let is_proved = |own| self.repairs.outcomes.iter().any(|outcome| outcome.has(own));
-            finding.differences.iter().any(is_proved)
-        };
-        let surprise = failing(after).find(|finding| {
+        let was_foreseen =
+            |finding: &Finding| finding.differences.iter().any(|own| self.repairs.outcome.has(own));
+        let surprise = after.failing().find(|finding| {
             matches!(finding.kind, Kind::SchemaError | Kind::SchemaDifference)
                 && self.is_new(finding)
                 && !was_foreseen(finding)
@@ -102,11 +90,11 @@ impl Account<'_> {
     /// Why the repairs cannot be said to remove `finding` and add none.
     pub fn against_patch(&self, finding: &Finding) -> Option<String> {
         let title = |own: &Finding| own.title.trim_end_matches('.').to_owned();
-        if let Some(rest) = failing(self.after).find(|own| lives_on(finding, own, all_differences))
+        if let Some(rest) = self.after.failing().find(|own| lives_on(finding, own, all_differences))
         {
             return Some(format!("would still have this finding: {}", title(rest)));
         }
-        if let Some(new) = failing(self.after).find(|own| self.is_new(own)) {
+        if let Some(new) = self.after.failing().find(|own| self.is_new(own)) {
             return Some(format!("would have a new finding: {}", title(new)));
         }
         let doubt = self.after.doubts.first().map(|own| own.title.trim_end_matches('.'));
@@ -118,9 +106,9 @@ impl Account<'_> {
     pub fn lines(&self, target: &Path) -> Result<Vec<(&'static str, String)>, Error> {
         let mut lines = Vec::new();
         let is_gone = |old: &&Finding| {
-            !failing(self.after).any(|new| lives_on(old, new, |own| self.at_fault(own)))
+            !self.after.failing().any(|new| lives_on(old, new, |own| self.at_fault(own)))
         };
-        for finding in failing(self.before).filter(is_gone) {
+        for finding in self.before.failing().filter(is_gone) {
             lines.push(match self.how_mended(finding) {
                 Some(how) => ("mended", format!("{} {how}", finding.title)),
                 None => ("note", format!("not seen again, nor proved gone: {}", finding.title)),
@@ -128,13 +116,13 @@ impl Account<'_> {
         }
         let mended = lines.iter().filter(|(label, _)| *label == "mended").count();
         let left = |finding: &Finding| format!("{} {}", finding.title, self.why_left(finding));
-        lines.extend(failing(self.after).map(|finding| ("left", left(finding))));
+        lines.extend(self.after.failing().map(|finding| ("left", left(finding))));
         lines.extend(self.beside_the_requirement()?.into_iter().map(|line| ("also", line)));
         let open = match self.after.undecided.len() {
             0 => String::new(),
             points => format!("; the proof leaves {} undecided", words::count(points, "point")),
         };
-        let (mended, left) = (words::count(mended, "finding"), failing(self.after).count());
+        let (mended, left) = (words::count(mended, "finding"), self.after.failing().count());
         let target = target.display();
         lines.push(("note", format!("wrote {target}: {mended} mended, {left} left{open}")));
         Ok(lines)
@@ -142,11 +130,11 @@ impl Account<'_> {
 
     /// None for one that only a corpus shows, since the next corpus may just have missed it.
     fn how_mended(&self, finding: &Finding) -> Option<String> {
-        let (own, outcomes) = (self.at_fault(finding), &self.repairs.outcomes);
-        if outcomes.iter().any(|outcome| own.iter().any(|own| outcome.has(own))) {
+        let (own, outcome) = (self.at_fault(finding), &self.repairs.outcome);
+        if own.iter().any(|own| outcome.has(own)) {
             return None;
         }
-        let edits = outcomes.iter().filter(|_| !own.is_empty()).map(|it| repair::mended(it, &own));
+        let edits = (!own.is_empty()).then(|| repair::mended(outcome, &own)).into_iter();
         let conflicts = self.repairs.conflicts.iter().filter(|(id, _)| *id == finding.id);
         let how = edits.chain(conflicts.map(|(_, how)| how.clone())).find(|how| !how.is_empty());
         Some(how.unwrap_or("The other edits removed it.".into()))
@@ -154,7 +142,7 @@ impl Account<'_> {
 
     fn why_left(&self, finding: &Finding) -> String {
         let own = self.at_fault(finding);
-        match self.repairs.outcomes.iter().find_map(|outcome| repair::left(outcome, &own)) {
+        match repair::left(&self.repairs.outcome, &own) {
             Some(why) => why,
             None if self.is_new(finding) => "It has come with the edits.".into(),
             None if own.is_empty() => "That takes a decision by the author.".into(),

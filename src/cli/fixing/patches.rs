@@ -27,7 +27,7 @@ pub fn offer_patches(
     });
     for (index, outcome) in offered {
         let changes = outcome.schema.changes_from(schema);
-        let repairs = Repairs { changes, outcomes: vec![outcome], conflicts: Vec::new() };
+        let repairs = Repairs { changes, outcome, conflicts: Vec::new() };
         let objection = |finding: &Finding| {
             let original = original(report, schema, candidate, &repairs);
             let main = Path::new(original.main());
