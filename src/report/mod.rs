@@ -39,43 +39,20 @@ pub enum Format {
 }
 
 /// A comparison can also be written as a review.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum ComparisonFormat {
-    Common(Format),
+    Text,
+    Json,
+    Markdown,
+    Junit,
+    Sarif,
+    Html,
     Mail,
-}
-
-impl clap::ValueEnum for ComparisonFormat {
-    fn value_variants<'a>() -> &'a [Self] {
-        use ComparisonFormat::{Common, Mail};
-        use Format::{Html, Json, Junit, Markdown, Sarif, Text};
-        &[
-            Common(Text),
-            Common(Json),
-            Common(Markdown),
-            Common(Junit),
-            Common(Sarif),
-            Common(Html),
-            Mail,
-        ]
-    }
-
-    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
-        match self {
-            Self::Common(format) => format.to_possible_value(),
-            Self::Mail => Some("mail".into()),
-        }
-    }
 }
 
 impl ComparisonFormat {
     pub fn extension(self) -> &'static str {
-        match self {
-            Self::Common(format) => {
-                ["txt", "json", "md", "junit", "sarif", "html"][format as usize]
-            }
-            Self::Mail => "txt",
-        }
+        ["txt", "json", "md", "junit", "sarif", "html", "txt"][self as usize]
     }
 }
 
@@ -88,14 +65,14 @@ pub enum Warnings {
 
 /// Only the text format and the mail leave anything out.
 pub fn of_comparison(report: &Report, format: ComparisonFormat, detail: Detail) -> String {
-    let ComparisonFormat::Common(format) = format else { return mail::render(report) };
     match format {
-        Format::Text => text::render(&comparison::outline(report, detail)),
-        Format::Markdown => markdown::render(&comparison::outline(report, Detail::All)),
-        Format::Html => html::render(&comparison::outline(report, Detail::All)),
-        Format::Json => json::of_comparison(report),
-        Format::Junit => junit::render("comparison", &results::of_comparison(report)),
-        Format::Sarif => sarif::render(&results::of_comparison(report)),
+        ComparisonFormat::Text => text::render(&comparison::outline(report, detail)),
+        ComparisonFormat::Markdown => markdown::render(&comparison::outline(report, Detail::All)),
+        ComparisonFormat::Html => html::render(&comparison::outline(report, Detail::All)),
+        ComparisonFormat::Json => json::of_comparison(report),
+        ComparisonFormat::Junit => junit::render("comparison", &results::of_comparison(report)),
+        ComparisonFormat::Sarif => sarif::render(&results::of_comparison(report)),
+        ComparisonFormat::Mail => mail::render(report),
     }
 }
 
