@@ -1,6 +1,6 @@
 //! The outline of a report on two schemas.
 
-use super::outline::{Block, Column, Outline, Tone};
+use super::outline::{Block, Column, Outline, Tone, verdict_cell};
 use super::{account, lineup};
 use crate::engine::{EngineName, EngineVerdicts};
 use crate::finding::{
@@ -42,19 +42,12 @@ pub fn summary(report: &Report) -> String {
         Verdict::Different => "Different",
         Verdict::Undecided => "Undecided",
     };
-    let novelties: Vec<Novelty> = report
-        .findings
-        .iter()
-        .map(|finding| finding.novelty)
-        .filter(|&novelty| novelty != Novelty::Unknown)
-        .collect();
     let [new, known, unarmed] = [Novelty::New, Novelty::Known, Novelty::Unarmed]
-        .map(|novelty| novelties.iter().filter(|&&own| own == novelty).count());
-    let unarmed = if unarmed > 0 { format!(", {unarmed} not armed") } else { String::new() };
-    let baseline = if novelties.is_empty() {
-        String::new()
-    } else {
-        format!("; {new} new, {known} in the baseline{unarmed}")
+        .map(|novelty| report.findings.iter().filter(|own| own.novelty == novelty).count());
+    let baseline = match (new + known, unarmed) {
+        (0, 0) => String::new(),
+        (_, 0) => format!("; {new} new, {known} in the baseline"),
+        _ => format!("; {new} new, {known} in the baseline, {unarmed} not armed"),
     };
     format!(
         "{verdict}: {}{baseline}.",
@@ -168,19 +161,14 @@ fn matrix(report: &Report, findings: &[&Finding]) -> Block {
         .map(|(side, engine)| format!("{engine} on {}", report.subjects[*side].label));
     let row = |(index, finding): (usize, &Finding)| {
         let example = finding.examples.first().filter(|_| finding.comparand == Comparand::Main)?;
-        let cells = columns
-            .iter()
-            .map(|&(side, engine)| example.verdicts[side].of(engine).map_or("–", verb).to_owned());
+        let cells =
+            columns.iter().map(|&(side, engine)| verdict_cell(example.verdicts[side].of(engine)));
         Some((Some(index + 1), std::iter::once(finding.id.clone()).chain(cells).collect()))
     };
     Block::Table {
         head: std::iter::once("Finding".into()).chain(head).collect(),
         rows: findings.iter().copied().enumerate().filter_map(row).collect(),
     }
-}
-
-fn verb(accepts: bool) -> &'static str {
-    if accepts { "accepts" } else { "rejects" }
 }
 
 /// Such as "accepted by lostcheck and Jing; rejected by libxml2".

@@ -113,24 +113,13 @@ pub fn of_validation(run: &Run) -> String {
         totals: crate::validate::Tally,
         summary: String,
     }
-    let messages = run
-        .files
-        .iter()
-        .flat_map(|file| {
-            file.messages.iter().map(|message| Sourced { source: &file.source, message })
-        })
-        .collect();
-    let notices = run
-        .files
-        .iter()
-        .flat_map(|file| {
-            file.notices.iter().map(|notice| json!({"source": file.source, "message": notice}))
-        })
-        .collect();
+    let messages = run.messages().map(|(file, message)| Sourced { source: &file.source, message });
+    let notices =
+        run.notices().map(|(source, notice)| json!({"source": source, "message": notice}));
     let report = Validation {
         format: FORMAT,
-        messages,
-        notices,
+        messages: messages.collect(),
+        notices: notices.collect(),
         totals: run.tally,
         summary: validation::summary(&run.tally),
     };

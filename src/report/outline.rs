@@ -55,6 +55,10 @@ pub enum Block {
     Lengthy(String, Box<Block>),
 }
 
+pub fn verdict_cell(accepts: Option<bool>) -> String {
+    accepts.map_or("–", |accepts| if accepts { "accepts" } else { "rejects" }).into()
+}
+
 /// A stretch of a sentence.
 pub enum Span<'a> {
     Words(&'a str),

@@ -236,9 +236,7 @@ pub fn of_validation(run: &Run, rules: &[&Rule], warnings: Warnings) -> Vec<Case
     let checks: FxHashMap<&str, Rc<Check>> =
         rules.iter().map(|rule| (rule.code, Rc::new(of_rule(rule)))).collect();
     let mut cases = Vec::new();
-    for (file, message) in
-        run.files.iter().flat_map(|file| file.messages.iter().map(move |message| (file, message)))
-    {
+    for (file, message) in run.messages() {
         let name = validation::label(file, message);
         let item = |diagnostic: &Diagnostic| {
             of_diagnostic(file, message, diagnostic, checks[diagnostic.code].clone())

@@ -1,6 +1,6 @@
 //! A report on messages, as text and as an outline.
 
-use super::outline::{Block, Outline, Tone};
+use super::outline::{Block, Outline, Tone, verdict_cell};
 use super::snippets::{self, Colour};
 use super::text::harmless;
 use crate::validate::{FileResult, Message, Run, Status, Tally};
@@ -71,29 +71,15 @@ pub fn text(run: &Run, colour: Colour) -> String {
 }
 
 pub fn outline(run: &Run) -> Outline {
-    let messages = || {
-        run.files.iter().flat_map(|file| file.messages.iter().map(move |message| (file, message)))
-    };
     let (mut rows, mut entries, mut number) = (Vec::new(), Vec::new(), 0);
-    for (file, message) in messages() {
-        let verdict = |pick: fn(&crate::validate::Verdicts) -> Option<bool>| {
-            message
-                .schemas
-                .as_ref()
-                .and_then(pick)
-                .map_or("–", |accepts| if accepts { "accepts" } else { "rejects" })
-                .to_owned()
-        };
+    for (file, message) in run.messages() {
+        let verdicts = message.schemas.map_or([None; 2], |both| [both.rng, both.xsd]);
+        let [rng, xsd] = verdicts.map(verdict_cell);
         let has_entry = !message.diagnostics.is_empty();
         number += usize::from(has_entry);
         rows.push((
             has_entry.then_some(number),
-            vec![
-                label(file, message),
-                message.status.to_string(),
-                verdict(|both| both.rng),
-                verdict(|both| both.xsd),
-            ],
+            vec![label(file, message), message.status.to_string(), rng, xsd],
         ));
         entries.extend(has_entry.then(|| Block::Entry {
             number,
@@ -106,11 +92,8 @@ pub fn outline(run: &Run) -> Outline {
             text: diagnostics(file, message, Colour::Off) + "\n",
         }));
     }
-    let notices: Vec<String> = run
-        .files
-        .iter()
-        .flat_map(|file| file.notices.iter().map(|notice| format!("{}: {notice}.", file.source)))
-        .collect();
+    let notices =
+        Vec::from_iter(run.notices().map(|(source, notice)| format!("{source}: {notice}.")));
     let mut blocks = vec![Block::Table {
         head: ["Message", "Status", "RELAX NG", "XSD"].map(String::from).into(),
         rows,

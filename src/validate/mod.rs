@@ -230,6 +230,17 @@ pub struct Run {
     pub tally: Tally,
 }
 
+impl Run {
+    pub fn messages(&self) -> impl Iterator<Item = (&FileResult, &Message)> {
+        self.files.iter().flat_map(|file| file.messages.iter().map(move |own| (file, own)))
+    }
+
+    /// Each with the name of its file.
+    pub fn notices(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.files.iter().flat_map(|file| file.notices.iter().map(|own| (&file.source, own)))
+    }
+}
+
 pub fn check_paths<C: Checker>(
     paths: &[PathBuf],
     keep: Keep,
