@@ -116,8 +116,7 @@ impl<'a> LostChecker<'a> {
             remarks.push(extension.name_message(root));
         }
         if Extension::of_message(root).is_some() {
-            let remarks = in_message(remarks, message).collect();
-            return Ok(Assessment { remarks, ..Assessment::default() });
+            return Ok(Assessment::of_body(remarks, message));
         }
         let (rng, xsd) = (self.relax_ng.accepts(root)?, self.xsd.accepts(root)?);
         remarks.retain(|remark| self.is_on(remark));

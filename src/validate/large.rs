@@ -103,15 +103,6 @@ fn of_late_fault(LateFault { mark, problem }: LateFault) -> Diagnostic {
     placed(remark, Passage { position: mark.position, text: mark.written.into(), span })
 }
 
-fn placed(Remark { rule, message, help, .. }: Remark, passage: Passage) -> Diagnostic {
-    Diagnostic {
-        code: rule.code,
-        severity: rule.severity,
-        line: passage.position.line,
-        column: passage.position.column,
-        message,
-        help,
-        section: rule.section,
-        excerpt: Excerpt::of(&passage.text, &passage.span),
-    }
+fn placed(remark: Remark, passage: Passage) -> Diagnostic {
+    Diagnostic::new(remark, passage.position, Excerpt::of(&passage.text, &passage.span))
 }

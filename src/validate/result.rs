@@ -69,6 +69,14 @@ pub struct Diagnostic {
     pub(crate) excerpt: Excerpt,
 }
 
+impl Diagnostic {
+    pub(super) fn new(remark: Remark, position: Position, excerpt: Excerpt) -> Self {
+        let (Remark { rule, message, help, .. }, Position { line, column }) = (remark, position);
+        let diagnostic::Rule { code, severity, section, .. } = *rule;
+        Self { code, severity, line, column, message, help, section, excerpt }
+    }
+}
+
 /// The source line, cut to a readable length, and the part of it that is meant.
 #[derive(Clone, Debug, Default)]
 pub struct Excerpt {
@@ -121,6 +129,11 @@ pub struct Assessment {
 }
 
 impl Assessment {
+    /// For `remarks` whose spans are in the body of `message`.
+    pub fn of_body(remarks: Vec<Remark>, message: &input::Message) -> Self {
+        Self { schemas: None, remarks: super::in_message(remarks, message).collect() }
+    }
+
     pub fn refusing(
         refusal: Refusal,
         at: usize,
@@ -152,24 +165,14 @@ impl Assessment {
         self.remarks.sort_by_key(|remark| remark.span.start);
         let text = input.map_or("", |input| &input.text);
         let mut cursor = (0, Position { line: 1, column: 1 });
-        let place = |Remark { rule, span, message, help }| {
+        let place = |remark: Remark| {
+            let span = remark.span.clone();
             let step = Position::of(&text[cursor.0..], span.start - cursor.0);
             let column =
                 if step.line == 1 { cursor.1.column + step.column - 1 } else { step.column };
             cursor = (span.start, Position { line: cursor.1.line + step.line - 1, column });
-            let excerpt = Excerpt::of(text, &span);
-            let Position { line, column } =
-                input.map_or(cursor.1, |input| input.places.in_file(cursor.1));
-            Diagnostic {
-                code: rule.code,
-                severity: rule.severity,
-                line,
-                column,
-                message,
-                help,
-                section: rule.section,
-                excerpt,
-            }
+            let position = input.map_or(cursor.1, |input| input.places.in_file(cursor.1));
+            Diagnostic::new(remark, position, Excerpt::of(text, &span))
         };
         Message {
             index: 0,

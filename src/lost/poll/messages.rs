@@ -12,7 +12,7 @@ use crate::datatype::{Scope, Type};
 use crate::diagnostic::{Remark, rules};
 use crate::input::{Head, Message, StartLine};
 use crate::lost::{bundle, rules::has_zone};
-use crate::validate::{Assessment, in_message};
+use crate::validate::Assessment;
 use crate::words::{self, quoted};
 
 rules! {
@@ -138,10 +138,7 @@ impl PollChecker {
         };
         let endpoint = asked.or(by_shape).or(fallback.filter(|_| insists))?;
         if let Some(remark) = wrapping(&body, text) {
-            return Some(Assessment {
-                schemas: None,
-                remarks: in_message(vec![remark], message).collect(),
-            });
+            return Some(Assessment::of_body(vec![remark], message));
         }
         let mut remarks = self.against_description(endpoint, &body, text)?;
         match endpoint {
@@ -149,9 +146,11 @@ impl PollChecker {
             Endpoint::ChangeSet => remarks.extend(change_set(&body, text, target)),
             Endpoint::Poll => {}
         }
-        let mut remarks: Vec<Remark> = in_message(remarks, message).collect();
-        remarks.extend(message.head.iter().flat_map(|head| transport(head, endpoint, target)));
-        Some(Assessment { schemas: None, remarks })
+        let mut assessment = Assessment::of_body(remarks, message);
+        assessment
+            .remarks
+            .extend(message.head.iter().flat_map(|head| transport(head, endpoint, target)));
+        Some(assessment)
     }
 
     fn against_description(
@@ -169,26 +168,18 @@ impl PollChecker {
             if error.causes.is_empty() {
                 let pointer = error.instance_location.to_string();
                 let called = if pointer.is_empty() { "the body" } else { &pointer };
-                remarks.push(match &error.kind {
-                    boon::ErrorKind::Required { want } => SCHEMA.at(
-                        span_of(text, &pointer),
-                        format!(
-                            "{called} lacks {}",
-                            words::and(want.iter().map(|name| format!("`{name}`")))
-                        ),
-                        "add what is missing",
-                    ),
-                    boon::ErrorKind::Type { got, want } => SCHEMA.at(
-                        span_of(text, &pointer),
+                let (message, help) = match &error.kind {
+                    boon::ErrorKind::Required { want } => {
+                        let names = words::and(want.iter().map(|name| format!("`{name}`")));
+                        (format!("{called} lacks {names}"), "add what is missing".to_owned())
+                    }
+                    boon::ErrorKind::Type { got, want } => (
                         format!("{called} has the type {got}"),
                         format!("expected the type {}", words::or(want.iter())),
                     ),
-                    other => SCHEMA.at(
-                        span_of(text, &pointer),
-                        format!("{called}: {other}"),
-                        "see the OpenAPI description",
-                    ),
-                });
+                    other => (format!("{called}: {other}"), "see the OpenAPI description".into()),
+                };
+                remarks.push(SCHEMA.at(span_of(text, &pointer), message, help));
             }
             errors.extend(error.causes.into_iter().rev());
         }

@@ -4,7 +4,7 @@ use super::endpoint::Endpoint;
 use crate::diagnostic::{Rule, tag_span};
 use crate::input::Message;
 use crate::lost::LOST_NS;
-use crate::validate::{Assessment, in_message, parse_body};
+use crate::validate::{Assessment, parse_body};
 use crate::xml;
 
 /// Whether the body is XML, and no label says that it is something else.
@@ -37,8 +37,5 @@ pub fn assess(message: &Message, is_asked: bool, rule: &'static Rule) -> Option<
         "the draft gives two media types, application/xml in its OpenAPI description and JSON in its text; XML bodies are not checked",
         "answer in JSON, which is the only form that the draft defines",
     );
-    Some(Assessment {
-        remarks: in_message(vec![remark], message).collect(),
-        ..Assessment::default()
-    })
+    Some(Assessment::of_body(vec![remark], message))
 }
