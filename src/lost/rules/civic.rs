@@ -78,7 +78,7 @@ pub fn check_address(context: &mut Context, address: Node) {
                     Some(_) => "keep one; another language needs a <civicAddress> of its own",
                     None => "keep one",
                 };
-                context.report(&ELEMENT, tag_span(child), message, help);
+                context.report(ELEMENT.at(tag_span(child), message, help));
                 Place::Nowhere
             }
             Some(rank) => Place::Rank(rank),
@@ -96,12 +96,11 @@ pub fn check_address(context: &mut Context, address: Node) {
     check_namespaces(context, address, &parts);
     check_order(context, &parts);
     for &extension in &extensions[..early_extensions] {
-        context.report(
-            &ORDER,
+        context.report(ORDER.at(
             tag_span(extension),
             format!("the extension <{}> stands before a standard part", name(extension)),
             "extensions come last: move it to the end of the address",
-        );
+        ));
     }
     check_values(context, address, &parts);
 }
@@ -149,7 +148,7 @@ fn place_of_stranger(
         _ if is_registered => format!("<{local}> is in LoST's namespace, where it means nothing"),
         _ => format!("RFC 6848's namespace has no <{local}>"),
     };
-    context.report(rule, tag_span(child), message, help);
+    context.report(rule.at(tag_span(child), message, help));
     match rank {
         // As it stands it is a proper extension, so its place is no error.
         _ if rule.code == EXTENSION.code => Place::Extension,
@@ -169,19 +168,18 @@ fn check_namespaces(context: &mut Context, address: Node, parts: &[(usize, Node)
         how_to_move_to(element, CIVIC_NS)
     };
     let message = format!("<{}> is not in the civic address namespace", name(element));
-    context.report(&NAMESPACE, tag_span(element), message, help);
+    context.report(NAMESPACE.at(tag_span(element), message, help));
 }
 
 fn check_values(context: &mut Context, address: Node, parts: &[(usize, Node)]) {
     let has_words = |node: &Node| node.is_text() && !node.text().is_none_or(xml::is_blank);
     if let Some(text) = address.children().find(has_words) {
         let help = "put it in a part, such as <RD> or <LOC>, or remove it";
-        context.report(
-            &VALUE,
+        context.report(VALUE.at(
             text_span(text),
             "text stands between the parts of the address",
             help,
-        );
+        ));
     }
     check_language(context, address);
     for &(rank, part) in parts {
@@ -193,12 +191,16 @@ fn check_values(context: &mut Context, address: Node, parts: &[(usize, Node)]) {
                 check_language(context, part);
             } else if !own.is_xsi() {
                 let message = format!("`{own}` is not allowed on <{local}>");
-                context.report(&VALUE, attribute.range(), message, "remove it");
+                context.report(VALUE.at(attribute.range(), message, "remove it"));
             }
         }
         if let Some(inner) = part.first_element_child() {
             let message = format!("<{local}> has an element in it, where only text may be");
-            context.report(&VALUE, tag_span(inner), message, "remove its tags, and keep the text");
+            context.report(VALUE.at(
+                tag_span(inner),
+                message,
+                "remove its tags, and keep the text",
+            ));
         } else if local == "country" {
             check_country(context, part);
         }
@@ -212,7 +214,7 @@ fn check_language(context: &mut Context, element: Node) {
         && is_wrong(language.value())
     {
         let message = format!("{} is not a language tag", quoted(language.value()));
-        context.report(&VALUE, language.range(), message, "write one such as en or de-AT");
+        context.report(VALUE.at(language.range(), message, "write one such as en or de-AT"));
     }
 }
 
@@ -233,12 +235,11 @@ fn check_order(context: &mut Context, parts: &[(usize, Node)]) {
             Some(&next) => format!("move it just before <{}>", ELEMENTS[next]),
             None => format!("move it just after <{}>", ELEMENTS[in_order[in_order.len() - 1]]),
         };
-        context.report(
-            &ORDER,
+        context.report(ORDER.at(
             tag_span(part),
             format!("<{}> is out of order in the address", name(part)),
             help,
-        );
+        ));
     }
 }
 
@@ -253,21 +254,19 @@ fn check_country(context: &mut Context, country: Node) {
             .map_or("write the two-letter ISO 3166 code, such as US or DE".into(), |capitals| {
                 format!("write it in capitals: {capitals}")
             });
-        context.report(
-            &COUNTRY,
+        context.report(COUNTRY.at(
             text_span(country),
             format!("{} is not a country code", quoted(code)),
             help,
-        );
+        ));
     } else if !is_assigned(code)
         && !matches!(code.as_bytes(), b"AA" | b"ZZ" | [b'X', _] | [b'Q', b'M'..=b'Z'])
     {
         let help = if code == "UK" { "the United Kingdom is GB" } else { "see ISO 3166-1" };
-        context.report(
-            &UNASSIGNED_COUNTRY,
+        context.report(UNASSIGNED_COUNTRY.at(
             text_span(country),
             format!("{} is no country's code", quoted(code)),
             help,
-        );
+        ));
     }
 }

@@ -136,14 +136,13 @@ pub fn check(context: &mut Context, holder: Node, baseline: Baseline) {
                 name(child),
                 baseline.token()
             );
-            context.report(&CONTENT, tag_span(child), message, help);
+            context.report(CONTENT.at(tag_span(child), message, help));
         } else if !member.can_stand_in(holder) {
-            context.report(
-                &POINT_BOUNDARY,
+            context.report(POINT_BOUNDARY.at(
                 tag_span(child),
                 "a Point cannot be a service boundary",
                 format!("give the area as {}", wanted(baseline, holder)),
-            );
+            ));
         }
         member.check(context, child);
     }
@@ -191,8 +190,7 @@ fn report_stranger(context: &mut Context, holder: Node, baseline: Baseline) {
         }
         _ => format!("put {} in it", wanted(baseline, holder)),
     };
-    context.report(
-        &CONTENT,
+    context.report(CONTENT.at(
         tag_span(kin.or(holder.first_element_child()).unwrap_or(holder)),
         format!(
             "this <{}> has nothing that the profile \"{}\" defines",
@@ -200,5 +198,5 @@ fn report_stranger(context: &mut Context, holder: Node, baseline: Baseline) {
             baseline.token()
         ),
         help,
-    );
+    ));
 }

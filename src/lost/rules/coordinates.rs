@@ -165,7 +165,7 @@ impl<'a> Positions<'a> {
                 message +=
                     &format!(", here and in {} of this ring", count(*others, "more position"));
             }
-            context.report(rule, text_span(*element), message, help);
+            context.report(rule.at(text_span(*element), message, help));
         }
     }
 

@@ -32,12 +32,11 @@ pub fn check(context: &mut Context) {
     };
     if name(response) != expected {
         if !FAILURES.contains(&name(response)) {
-            context.report(
-                &TYPE,
+            context.report(TYPE.at(
                 tag_span(response),
                 format!("<{}> does not answer <{}>", name(response), name(request)),
                 format!("answer with <{expected}>, <errors> or <redirect>"),
-            );
+            ));
         }
         return;
     }
@@ -56,32 +55,29 @@ pub fn check(context: &mut Context) {
                     "give a boundary in the profile {}",
                     words::or(profiles.iter().map(|profile| quoted(profile)))
                 );
-                context.report(
-                    &BOUNDARY_PROFILE,
+                context.report(BOUNDARY_PROFILE.at(
                     attribute_span(first, "profile"),
                     "no boundary is in the profile of the request's location",
                     help,
-                );
+                ));
             }
         }
         let was_asked = matches!(attribute(request, "validateLocation"), Some("true" | "1"))
             && profiles == ["civic"];
         if was_asked && children(response, "locationValidation").next().is_none() {
-            context.report(
-                &NO_VALIDATION,
+            context.report(NO_VALIDATION.at(
                 tag_span(response),
                 "the request asked for validation, and the response has none",
                 "add <locationValidation> after the mappings",
-            );
+            ));
         }
     }
     if let (None, Some(as_of)) = (planned_change::as_of(request), planned_change::as_of(response)) {
-        context.report(
-            &UNASKED,
+        context.report(UNASKED.at(
             tag_span(as_of),
             "the response has <asOf>, but its request had none",
             "remove it, and answer for the present",
-        );
+        ));
     }
 }
 
@@ -91,12 +87,11 @@ fn locations_used<'a>(context: &mut Context, request: Node<'a>, response: Node) 
     let ids = || offered.iter().filter_map(|&location| attribute(location, "id"));
     let Some(element) = children(response, "locationUsed").next() else {
         if offered.len() > 1 {
-            context.report(
-                &NO_LOCATION_USED,
+            context.report(NO_LOCATION_USED.at(
                 tag_span(response),
                 "the response does not say which location it is for",
                 "end it with <locationUsed id=\"…\"/>",
-            );
+            ));
         }
         return offered;
     };
@@ -108,11 +103,10 @@ fn locations_used<'a>(context: &mut Context, request: Node<'a>, response: Node) 
     }) {
         return vec![used];
     }
-    context.report(
-        &LOCATION_USED,
+    context.report(LOCATION_USED.at(
         attribute_span(element, "id"),
         format!("the request has no location with the id {}", quoted(id)),
         format!("name the location that was used: {}", words::or(ids().map(quoted))),
-    );
+    ));
     offered
 }

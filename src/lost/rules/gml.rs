@@ -38,12 +38,11 @@ pub fn wrong_namespace(context: &mut Context, element: Node, right: &str, rest: 
         GML => "GML's namespace".into(),
         other => format!("the namespace {}", quoted(other)),
     };
-    context.report(
-        &NAMESPACE,
+    context.report(NAMESPACE.at(
         tag_span(element),
         format!("<{}> is in {found}, where it is not defined", name(element)),
         format!("put it in the namespace {right}, {rest}"),
-    );
+    ));
 }
 
 /// Reports the first of a polygon's inner `elements` that is neither GML's nor shares the slip of

@@ -40,30 +40,27 @@ pub fn check_locations(context: &mut Context, request: Node) {
         if let Some(id) =
             attribute(location, "id").filter(|id| !ids.insert(xml::tokens(id).collect::<Vec<_>>()))
         {
-            context.report(
-                &REPEATED_ID,
+            context.report(REPEATED_ID.at(
                 attribute_span(location, "id"),
                 format!("two locations have the id {}", quoted(id)),
                 "give each <location> an id of its own",
-            );
+            ));
         }
         let span = || attribute_span(location, "profile");
         match profile(location) {
             Some(profile) if !profiles.insert(profile) => {
-                context.report(
-                    &REPEATED_PROFILE,
+                context.report(REPEATED_PROFILE.at(
                     span(),
                     format!("this is the second location in the profile {}", quoted(profile)),
                     "send one location for each profile, and the other in a request of its own",
-                );
+                ));
             }
             Some(profile @ (GEODETIC | CIVIC)) if baseline.replace(profile).is_some() => {
-                context.report(
-                    &BASELINE,
+                context.report(BASELINE.at(
                     span(),
                     "the request has both a civic and a geodetic-2d location",
                     "send them in separate requests",
-                );
+                ));
             }
             _ => {}
         }
@@ -79,22 +76,20 @@ pub fn check_boundaries(context: &mut Context, parent: Node) {
                 "add profile=\"{}\"",
                 content::resembles(boundary).map_or("…", Baseline::token)
             );
-            context.report(
-                &UNLABELLED_BOUNDARY,
+            context.report(UNLABELLED_BOUNDARY.at(
                 tag_span(boundary),
                 "<serviceBoundary> does not name its profile",
                 help,
-            );
+            ));
         }
     }
     let first_in = |wanted| boundaries.clone().find(|&boundary| profile(boundary) == Some(wanted));
     if let (Some(civic), Some(_)) = (first_in(CIVIC), first_in(GEODETIC)) {
-        context.report(
-            &MIXED_BOUNDARIES,
+        context.report(MIXED_BOUNDARIES.at(
             tag_span(civic),
             "there are boundaries in both baseline profiles",
             "the one in the request's profile is enough",
-        );
+        ));
     }
     check_contents(context, boundaries);
 }
@@ -132,5 +127,5 @@ fn check_contents<'a>(context: &mut Context, holders: impl Iterator<Item = Node<
         None => format!("add a <{}> in the profile geodetic-2d or civic", name(holder)),
     };
     let message = format!("no <{}> is in a baseline profile", name(holder));
-    context.report(&BASELINE, attribute_span(holder, "profile"), message, help);
+    context.report(BASELINE.at(attribute_span(holder, "profile"), message, help));
 }

@@ -28,7 +28,7 @@ pub fn check(context: &mut Context, element: Node) {
     match name(element) {
         "mapping" => check_mapping(context, element),
         "findService" if !has_service(element) => {
-            context.report(&NO_SERVICE, tag_span(element), "<findService> names no service", "add <service>urn:service:sos</service>, or the service wanted, after the locations");
+            context.report(NO_SERVICE.at(tag_span(element), "<findService> names no service", "add <service>urn:service:sos</service>, or the service wanted, after the locations"));
         }
         _ => {}
     }
@@ -61,29 +61,26 @@ fn check_mapping(context: &mut Context, mapping: Node) {
                 ),
                 Clock::Local => ("has no time zone", "give the time in UTC, with a final Z".into()),
             };
-            context.report(
-                &TIME,
+            context.report(TIME.at(
                 attribute_span(mapping, which),
                 format!("`{which}` {fault}"),
                 help,
-            );
+            ));
         }
     }
     if !has_service(mapping) {
-        context.report(
-            &SERVICE,
+        context.report(SERVICE.at(
             tag_span(mapping),
             "<mapping> has no <service>",
             "add <service> with the URN that this mapping is for, after any <displayName>",
-        );
+        ));
     }
     if !has_like(mapping, "uri") {
-        context.report(
-            &NO_URI,
+        context.report(NO_URI.at(
             tag_span(mapping),
             "<mapping> has no <uri>",
             "add a <uri> with the service's URL, after <service> and any boundary",
-        );
+        ));
     }
     let mut schemes = rustc_hash::FxHashSet::default();
     for uri in children(mapping, "uri") {
@@ -99,22 +96,20 @@ fn check_mapping(context: &mut Context, mapping: Node) {
             .map(str::to_ascii_lowercase)
         {
             Some(scheme) if schemes.contains(&scheme) => {
-                context.report(
-                    &REPEATED_SCHEME,
+                context.report(REPEATED_SCHEME.at(
                     text_span(uri),
                     format!("this is the mapping's second {scheme}: URL"),
                     "keep one URL for each scheme",
-                );
+                ));
             }
             Some(scheme) => drop(schemes.insert(scheme)),
             // The schema reports what is no URI at all.
             None if !Type::named("anyURI").accepts(&text, Scope::Bare) => {}
-            None => context.report(
-                &RELATIVE_URI,
+            None => context.report(RELATIVE_URI.at(
                 text_span(uri),
                 format!("{} is not an absolute URL", quoted(xml::trim(&text))),
                 "begin it with its scheme, such as sip:",
-            ),
+            )),
         }
     }
 }

@@ -123,18 +123,13 @@ pub struct Context<'a, 'v, 'g> {
 }
 
 impl Context<'_, '_, '_> {
-    fn report(
-        &mut self,
-        rule: &'static Rule,
-        span: Range<usize>,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) {
+    fn report(&mut self, remark: Remark) {
         const MOST: usize = 5_000;
         if self.remarks.len() < MOST
-            || (rule.severity == diagnostic::Severity::Error && self.remarks.len() < 2 * MOST)
+            || (remark.rule.severity == diagnostic::Severity::Error
+                && self.remarks.len() < 2 * MOST)
         {
-            self.remarks.push(rule.at(span, message, help));
+            self.remarks.push(remark);
         }
     }
 }
@@ -200,12 +195,11 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
         "service" | "serviceList" => service::check(context, element),
         "locationValidation" => validation::check(context, element),
         "errors" | "warnings" if element.first_element_child().is_none() => {
-            context.report(
-                &NO_EXCEPTION,
+            context.report(NO_EXCEPTION.at(
                 tag_span(element),
                 format!("<{}> is empty", name(element)),
                 "name the cause with an exception, such as <internalError/>",
-            );
+            ));
         }
         "locationValidationUnavailable"
             if element
@@ -213,8 +207,7 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
                 .is_some_and(|parent| matches!(name(parent), "errors" | "warnings")) =>
         {
             let message = "<locationValidationUnavailable> is defined by RFC 5222, but its schema allows it nowhere";
-            context.report(
-                &UNLISTED_WARNING,
+            context.report(UNLISTED_WARNING.at(
                 tag_span(element),
                 message,
                 match element.parent().filter(|&parent| xml::child_elements(parent).nth(1).is_none()) {
@@ -224,7 +217,7 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
                     Some(_) => "answer with the mappings and no <locationValidation>, or name another cause",
                     None => "remove it; a response with no <locationValidation> says the same",
                 },
-            );
+            ));
         }
         _ => {}
     }
@@ -237,12 +230,11 @@ fn visit<'a>(context: &mut Context<'a, '_, '_>, element: Node<'a>) {
         if xml::namespace_of(child) == xml::namespace_of(element) {
             visit(context, child);
         } else if xml::namespace_of(child).is_empty() && is_lost_name(name(child)) {
-            context.report(
-                &UNQUALIFIED,
+            context.report(UNQUALIFIED.at(
                 tag_span(child),
                 format!("<{}> is in no namespace, so it counts as an extension", name(child)),
                 "give it the same prefix or default namespace as its parent",
-            );
+            ));
         }
     }
 }

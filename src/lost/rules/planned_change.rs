@@ -89,12 +89,11 @@ pub fn check(context: &mut Context, parent: Node) {
                 std::mem::replace(&mut seen[index], true),
             ),
             (None, Some(help)) if !ns.is_empty() || name(child) != "expires" => {
-                context.report(
-                    &OBSOLETE,
+                context.report(OBSOLETE.at(
                     tag_span(child),
                     format!("<{}> is from an earlier revision of the draft", name(child)),
                     help,
-                );
+                ));
             }
             (None, Some(_)) => {}
             (None, None) => {
@@ -102,12 +101,11 @@ pub fn check(context: &mut Context, parent: Node) {
                     .map_or("it defines only <asOf> and <revalidateAfter>".into(), |meant| {
                         format!("did you mean <{meant}>?")
                     });
-                context.report(
-                    &SCHEMA,
+                context.report(SCHEMA.at(
                     tag_span(child),
                     format!("the extension has no element <{}>", name(child)),
                     help,
-                );
+                ));
             }
         }
     }
@@ -115,12 +113,11 @@ pub fn check(context: &mut Context, parent: Node) {
         for mapping in children(parent, "mapping").filter(|&mapping| {
             attribute(mapping, "expires").is_some_and(|expires| expires != "NO-CACHE")
         }) {
-            context.report(
-                &NO_CACHE,
+            context.report(NO_CACHE.at(
                 attribute_span(mapping, "expires"),
                 "this mapping can be cached, but the response is <asOf> another time",
                 "write expires=\"NO-CACHE\"",
-            );
+            ));
         }
     }
 }
@@ -165,12 +162,11 @@ fn check_element(
         };
         let is_at_home = !is_repeated && parents.contains(&name(parent));
         let place = if is_at_home { and_move(element, parent) } else { String::new() };
-        context.report(
-            &NAMESPACE,
+        context.report(NAMESPACE.at(
             tag_span(element),
             format!("<{local}> is in {found}, not the extension's"),
             format!("write <{local} xmlns=\"{own_ns}\">{}", place),
-        );
+        ));
     }
     if !parents.contains(&name(parent)) {
         let help = format!(
@@ -180,19 +176,17 @@ fn check_element(
                 _ => format!("to the end of <{parent}>"),
             }))
         );
-        context.report(
-            &PLACE,
+        context.report(PLACE.at(
             tag_span(element),
             format!("<{local}> cannot stand in <{}>", name(parent)),
             help,
-        );
+        ));
     } else if is_repeated {
-        context.report(
-            &PLACE,
+        context.report(PLACE.at(
             tag_span(element),
             format!("<{}> has a second <{local}>", name(parent)),
             "keep one",
-        );
+        ));
     }
 
     let text = xml::text_of(element);
@@ -201,23 +195,21 @@ fn check_element(
     if ns == own_ns && extension.accepts(element) == Ok(false) {
         let faults = extension.diagnose(element);
         faults.iter().map(diagnostic::of_fault).for_each(
-            |Remark { span, message, help, .. }| context.report(&SCHEMA, span, message, help),
+            |Remark { span, message, help, .. }| context.report(SCHEMA.at(span, message, help)),
         );
     } else if let Some(datatype) = datatype.filter(|datatype| !datatype.accepts(&text, Scope::Bare))
     {
-        context.report(
-            &SCHEMA,
+        context.report(SCHEMA.at(
             text_span(element),
             format!("{} is not a valid value for <{local}>", quoted(&text)),
             datatype.advice(&text),
-        );
+        ));
     } else if !has_zone(&text) && xml::trim(&text) != "NO-EXPIRATION" {
         let rule = if local == "asOf" { &ZONE } else { &LOOSE_ZONE };
-        context.report(
-            rule,
+        context.report(rule.at(
             text_span(element),
             format!("<{local}> has no time zone"),
             "add Z for UTC, or an offset such as -05:00",
-        );
+        ));
     }
 }

@@ -55,12 +55,11 @@ pub fn check(context: &mut Context, rings: &mut [Ring], declared: Option<Dimensi
     check_lengths(context, rings);
     match on_map(rings).and_then(|figure| Some((plane::flaws(&figure)?, figure))) {
         Some((flaws, figure)) => report(context, rings, &figure, &flaws),
-        None => context.report(
-            &UNCHECKED,
+        None => context.report(UNCHECKED.at(
             tag_span(rings[0].side),
             "this polygon is too wide or too intricate for its direction, crossings and holes to be checked",
             "check them with a GIS tool",
-        ),
+        )),
     }
 }
 
@@ -83,12 +82,11 @@ fn check_altitudes(context: &mut Context, rings: &[Ring]) {
     if let Some((_, first)) = altitudes.next()
         && let Some((position, other)) = altitudes.find(|&(_, altitude)| altitude != first)
     {
-        context.report(
-            &ALTITUDE,
+        context.report(ALTITUDE.at(
             span(context, position),
             format!("the polygon's altitudes differ: it begins at {first}, and has {other} here"),
             format!("give every position the same altitude, such as {first}"),
-        );
+        ));
     }
 }
 
@@ -108,12 +106,11 @@ fn check_lengths(context: &mut Context, rings: &[Ring]) {
         (from, to, EARTH_RADIUS_KM * squares.sum::<f64>().sqrt())
     });
     if let Some((from, to, length)) = measured.find(|&(.., length)| length > LONGEST_KM) {
-        context.report(
-            &LONG_EDGE,
+        context.report(LONG_EDGE.at(
             span(context, from),
             format!("the edge from {from} to {to} is {length:.0} km long"),
             "add positions along each edge that is longer than 130 km",
-        );
+        ));
     }
 }
 
@@ -159,7 +156,7 @@ fn report(context: &mut Context, rings: &[Ring], figure: &[Vec<Point>], flaws: &
             ),
             _ => (format!("{called} runs {wrong}"), "reverse the order of its positions".into()),
         };
-        context.report(&DIRECTION, tag_span(ring.side), message, help);
+        context.report(DIRECTION.at(tag_span(ring.side), message, help));
     }
 }
 
@@ -205,5 +202,5 @@ fn report_flaw(context: &mut Context, ring: &Ring, flaw: Flaw) {
             "give each piece as a <Polygon> of its own",
         ),
     };
-    context.report(rule, span, message, help);
+    context.report(rule.at(span, message, help));
 }

@@ -54,10 +54,9 @@ pub fn check(
     let help = || fitting.map_or_else(|| write(Dimension::Two) + ", and drop each altitude", write);
     match (attribute(shape, "srsName"), declared) {
         (None, _) => {
-            context.report(&SRS, span(), format!("<{}> has no srsName", name(shape)), help());
+            context.report(SRS.at(span(), format!("<{}> has no srsName", name(shape)), help()));
         }
-        (Some(given), None) => context.report(
-            &SRS,
+        (Some(given), None) => context.report(SRS.at(
             span(),
             format!(
                 "{} is not a reference system for <{}> in this profile",
@@ -65,14 +64,13 @@ pub fn check(
                 name(shape)
             ),
             help(),
-        ),
+        )),
         (Some(given), Some(meant)) if given != meant.urn() => {
-            context.report(
-                &SPELLING,
+            context.report(SPELLING.at(
                 span(),
                 format!("{} is misspelt", quoted(given)),
                 write(meant),
-            );
+            ));
         }
         _ => {}
     }
@@ -88,8 +86,7 @@ fn check_parts(context: &mut Context, shape: Node, declared: Option<Dimension>) 
     let is_gml = |&part: &Node| part == shape || super::gml::is_related(part);
     if let Some(part) = with("srsName").filter(is_gml).find(|&part| part != shape) {
         let is_same = attribute(part, "srsName") == attribute(shape, "srsName");
-        context.report(
-            &SRS,
+        context.report(SRS.at(
             attribute_span(part, "srsName"),
             format!(
                 "<{}> {} the reference system, which only the outermost element may name",
@@ -97,7 +94,7 @@ fn check_parts(context: &mut Context, shape: Node, declared: Option<Dimension>) 
                 if is_same { "repeats" } else { "changes" }
             ),
             format!("remove srsName from everything inside <{}>", name(shape)),
-        );
+        ));
     }
     let contradicts = |&part: &Node| {
         let given = attribute(part, "srsDimension").and_then(|given| given.parse().ok());
@@ -109,6 +106,6 @@ fn check_parts(context: &mut Context, shape: Node, declared: Option<Dimension>) 
         .or_else(|| Some((&DIMENSION, stated.next()?, "srsDimension is not needed")));
     if let Some((rule, part, message)) = found {
         let help = "remove srsDimension throughout the shape";
-        context.report(rule, attribute_span(part, "srsDimension"), message, help);
+        context.report(rule.at(attribute_span(part, "srsDimension"), message, help));
     }
 }

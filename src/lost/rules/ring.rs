@@ -39,16 +39,15 @@ pub fn read<'a>(context: &mut Context, side: Node<'a>, declared: Option<Dimensio
                 _ => "put the positions in a <LinearRing>".into(),
             };
             let message = format!("<{}> has no <LinearRing>", name(side));
-            context.report(&RING, tag_span(side), message, help);
+            context.report(RING.at(tag_span(side), message, help));
         }
     }
     if let Some(second) = rings.next() {
-        context.report(
-            &RING,
+        context.report(RING.at(
             tag_span(second),
             format!("<{}> has a second <LinearRing>", name(side)),
             "give each hole an <interior> of its own, and each area a <Polygon> of its own",
-        );
+        ));
     }
     Ring { side, positions }
 }
@@ -59,12 +58,11 @@ fn read_holders<'a>(context: &mut Context, ring: Node<'a>, positions: &mut Posit
     gml::require_gml(context, holders.clone());
     let list = holders.clone().find(|&holder| name(holder) == "posList");
     if let Some(list) = list.filter(|_| holders.clone().nth(1).is_some()) {
-        context.report(
-            &RING,
+        context.report(RING.at(
             tag_span(list),
             "a <posList> must hold all the positions of its ring",
             "join them in one <posList>, or give each its own <pos>",
-        );
+        ));
     }
     if let Some(stray) = gml::parts(ring).find(|&child| !HOLDERS.contains(&name(child))) {
         positions.is_legible = false;
@@ -75,7 +73,7 @@ fn read_holders<'a>(context: &mut Context, ring: Node<'a>, positions: &mut Posit
                 .into(),
         };
         let message = format!("<{}> is not a part of <LinearRing>", name(stray));
-        context.report(&RING, tag_span(stray), message, help);
+        context.report(RING.at(tag_span(stray), message, help));
     }
 }
 
@@ -88,19 +86,17 @@ fn check_closure(context: &mut Context, ring: Node, positions: &mut Positions) {
         (first.latitude, first.longitude) != (last.latitude, last.longitude)
     });
     if all.len() + usize::from(open_ends.is_some()) < 4 {
-        context.report(
-            &RING,
+        context.report(RING.at(
             tag_span(ring),
             format!("the ring has {}", count(all.len(), "position")),
             "give at least three corners in <pos> or <posList>, and the first again",
-        );
+        ));
         positions.is_legible = false;
     } else if let Some((first, last)) = open_ends {
-        context.report(
-            &RING,
+        context.report(RING.at(
             text_span(ring.document().get_node(last.holder).unwrap_or(ring)),
             "the ring is not closed",
             format!("repeat the first position, {first}, as the last"),
-        );
+        ));
     }
 }

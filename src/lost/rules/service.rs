@@ -22,7 +22,7 @@ pub fn check(context: &mut Context, element: Node) {
         _ => xml::tokens(&text).filter_map(fault).take(20).collect(),
     };
     for (message, help) in faults {
-        context.report(&URN, text_span(element), message, help);
+        context.report(URN.at(text_span(element), message, help));
     }
 }
 

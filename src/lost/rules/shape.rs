@@ -156,7 +156,7 @@ fn parts_of<'a>(context: &mut Context, element: Node<'a>, shape: &Shape) -> Vec<
         let index = index_of(child).or_else(|| {
             let (index, help) = stands_for(child, shape, &is_present).unzip();
             let message = format!("<{}> is not a part of <{}>", name(child), shape.name);
-            context.report(&PARTS, tag_span(child), message, help.unwrap_or("remove it".into()));
+            context.report(PARTS.at(tag_span(child), message, help.unwrap_or("remove it".into())));
             index.inspect(|&index| is_present[index] = true)
         });
         parts.extend(index.map(|index| (index, child)));
@@ -167,7 +167,7 @@ fn parts_of<'a>(context: &mut Context, element: Node<'a>, shape: &Shape) -> Vec<
             let place =
                 next.map_or("at its end".into(), |&(_, next)| format!("before <{}>", name(next)));
             let message = format!("<{}> lacks <{part}>", shape.name);
-            context.report(&PARTS, tag_span(element), message, format!("add <{part}> {place}"));
+            context.report(PARTS.at(tag_span(element), message, format!("add <{part}> {place}")));
         }
     }
     parts
@@ -184,11 +184,11 @@ fn check_order(context: &mut Context, shape: &Shape, parts: &[(usize, Node)]) {
                 }
                 _ => "remove this one",
             };
-            context.report(&PARTS, tag_span(child), format!("<{part}> is there twice"), help);
+            context.report(PARTS.at(tag_span(child), format!("<{part}> is there twice"), help));
         } else if std::mem::replace(&mut previous, index) > index {
             let order = words::and(shape.parts.iter().map(|(part, _)| format!("<{part}>")));
             let message = format!("<{part}> is out of order");
-            context.report(&PARTS, tag_span(child), message, format!("the order is {order}"));
+            context.report(PARTS.at(tag_span(child), message, format!("the order is {order}")));
         }
     }
 }
@@ -244,19 +244,19 @@ pub fn check(context: &mut Context, element: Node, shape: &Shape) {
     }
     match lengths[..] {
         [("semiMajorAxis", major, _), ("semiMinorAxis", minor, at)] if minor > major => {
-            context.report(
-                &PROPORTIONS,
+            context.report(PROPORTIONS.at(
                 text_span(at),
                 "the minor axis is longer than the major axis",
                 "swap them; the orientation is that of the major axis",
-            );
+            ));
         }
-        [("innerRadius", inner, at), ("outerRadius", outer, _)] if inner > outer => context.report(
-            &PROPORTIONS,
-            text_span(at),
-            "the inner radius is larger than the outer one",
-            "swap them",
-        ),
+        [("innerRadius", inner, at), ("outerRadius", outer, _)] if inner > outer => {
+            context.report(PROPORTIONS.at(
+                text_span(at),
+                "the inner radius is larger than the outer one",
+                "swap them",
+            ))
+        }
         _ => {}
     }
 }
@@ -270,26 +270,24 @@ fn measure(context: &mut Context, element: Node, kind: Part) -> Option<f64> {
     if !unit.is_some_and(|unit| units.contains(&unit)) {
         let fault = unit
             .map_or("has no unit".into(), |unit| format!("cannot have the unit {}", quoted(unit)));
-        context.report(
-            &UNIT,
+        context.report(UNIT.at(
             attribute_span(element, "uom"),
             format!("<{}> {fault}", name(element)),
             format!("give {words}, with uom=\"{}\"", units[0]),
-        );
+        ));
     }
     let text = xml::text_of(element);
     let number = coordinates::number(xml::trim(&text))
         .filter(|&number| kind == Part::Angle || number >= 0.0);
     if number.is_none() {
-        context.report(
-            &MEASURE,
+        context.report(MEASURE.at(
             text_span(element),
             format!("{} is not {words}", quoted(xml::trim(&text))),
             match kind {
                 Part::Length => "write one number that is not negative, with a point for decimals",
                 _ => "write one number, with a point for decimals",
             },
-        );
+        ));
     }
     number
 }

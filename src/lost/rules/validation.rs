@@ -57,12 +57,11 @@ pub fn check(context: &mut Context, validation: Node) {
                 .insert((ns.or(home), local.to_owned()), name(list))
                 .filter(|&other| other != name(list))
             {
-                context.report(
-                    &UNKNOWN,
+                context.report(UNKNOWN.at(
                     text_span(list),
                     format!("{local} is in both <{other}> and <{}>", name(list)),
                     "list it once",
-                );
+                ));
             }
         }
         if has_unqualified {
@@ -93,7 +92,7 @@ fn report_unknown(context: &mut Context, list: Node, token: &str, local: &str) {
         None => "give an extension's name with the prefix of its own namespace".into(),
     };
     let message = format!("{} is not an element of a civic address", quoted(token));
-    context.report(&UNKNOWN, text_span(list), message, help);
+    context.report(UNKNOWN.at(text_span(list), message, help));
 }
 
 fn report_unqualified(context: &mut Context, list: Node, text: &str) {
@@ -105,10 +104,9 @@ fn report_unqualified(context: &mut Context, list: Node, text: &str) {
     });
     let mended = mended.collect::<Vec<_>>().join(" ");
     let rest = if xml::tokens(text).nth(MOST_SPELT_OUT).is_some() { " …" } else { "" };
-    context.report(
-        &UNQUALIFIED,
+    context.report(UNQUALIFIED.at(
         text_span(list),
         format!("names in <{}> are not qualified with the civic address namespace", name(list)),
         format!("write \"{mended}{rest}\"{}", spelling.declarations()),
-    );
+    ));
 }
