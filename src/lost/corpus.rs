@@ -93,26 +93,20 @@ pub fn read(folder: &Path) -> Result<(Vec<Curated>, Vec<String>), Error> {
         .flatten()
         .filter(|file| file.file_type().is_file())
     {
-        let entry = listed.remove(file.path());
-        let is_claimed = entry.is_some()
-            || file
-                .path()
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
-        let is_schema = file
-            .path()
-            .extension()
-            .is_some_and(|extension| extension == "xsd" || extension == "rng");
-        match files::read_text(file.path()) {
+        let path = file.path();
+        let (entry, extension) = (listed.remove(path), path.extension().unwrap_or_default());
+        let is_claimed = entry.is_some() || extension.eq_ignore_ascii_case("xml");
+        let is_schema = extension == "xsd" || extension == "rng";
+        match files::read_text(path) {
             Ok(text) if is_claimed || (text.trim_start().starts_with('<') && !is_schema) => {
                 match crate::xml::parse(&text).map(drop) {
                     Ok(()) => curated.push(Curated {
                         entry: entry.unwrap_or_default(),
-                        document: Generated { text, origin: file.path().display().to_string() },
+                        document: Generated { text, origin: path.display().to_string() },
                     }),
                     Err(error) => problems.push(format!(
                         "{}:{}: {}",
-                        file.path().display(),
+                        path.display(),
                         crate::xml::Position::of(&text, error.offset).line,
                         error.message
                     )),

@@ -77,6 +77,11 @@ impl Head {
         })
     }
 
+    /// The span of a header, or of the start line if there is none.
+    pub fn span_of(&self, name: &'static str) -> Range<usize> {
+        self.all(name).next().map_or(self.start_span(), |(_, span)| span)
+    }
+
     pub fn get(&self, name: &'static str) -> Option<&str> {
         self.all(name).next().map(|(value, _)| value)
     }

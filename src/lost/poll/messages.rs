@@ -296,7 +296,7 @@ fn change_set(body: &Value, text: &str, target: Option<&str>) -> Vec<Remark> {
 }
 
 fn transport(head: &Head, endpoint: Endpoint, target: Option<&str>) -> Vec<Remark> {
-    let span = head.all("Content-Type").next().map_or(head.start_span(), |(_, span)| span);
+    let span = head.span_of("Content-Type");
     let media_type = match head.media_type().as_deref() {
         Some("application/json") => MEDIA_TYPE_CONFLICT.at(span, "application/json follows the draft's text; its OpenAPI description says application/xml", "keep it: the body is JSON"),
         Some("application/xml") => MEDIA_TYPE_CONFLICT.at(span, "application/xml follows the draft's OpenAPI description; its text says JSON", "application/json is what the body is"),

@@ -158,8 +158,8 @@ fn cite(part: &Part) -> Citation {
     Citation::new(&part.site(), &part.key(), None)
 }
 
-fn breach(title: String, part: &Part, advice: impl Into<String>) -> Breach {
-    Breach { title, sites: vec![cite(part)], advice: advice.into(), cases: Vec::new() }
+fn breach(title: String, site: Citation, advice: &str) -> Breach {
+    Breach { title, sites: vec![site], advice: advice.into(), cases: Vec::new() }
 }
 
 /// One breach for several, each of which continues "In the OpenAPI description".
@@ -229,8 +229,7 @@ fn poll_parameter(terms: &Terms) -> Option<Breach> {
     let title = format!(
         "In the OpenAPI description {path} takes no changeSetId, but the text has the client send the last one that it received."
     );
-    let advice = "Give it an optional parameter changeSetId.".into();
-    Some(Breach { title, sites: vec![site], advice, cases: Vec::new() })
+    Some(breach(title, site, "Give it an optional parameter changeSetId."))
 }
 
 fn change_set_parameter(terms: &Terms) -> Option<Breach> {
@@ -270,12 +269,11 @@ fn partial_location_list<'a>(terms: &Terms<'a>) -> Option<Part<'a>> {
 fn partial_locations(terms: &Terms) -> Option<Breach> {
     let list = partial_location_list(terms)?;
     let item = list.clone().resolved()?.get("items")?.resolved()?;
-    let wraps_an_array = properties(&item, 0).iter().any(|(_, own)| is_array(own));
     let title = format!(
         "In the OpenAPI description {} is one flat list of elements, but the text describes a list of partial locations, each itself a list.",
         list.key()
     );
-    (!is_array(&item) && !wraps_an_array).then(|| breach(title, &list, "Make its items arrays."))
+    (!holds_a_list(&item)).then(|| breach(title, cite(&list), "Make its items arrays."))
 }
 
 fn partial_location(terms: &Terms) -> Option<Breach> {

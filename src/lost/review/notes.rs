@@ -11,12 +11,10 @@ pub fn add(draft: &Draft, rfc: &Rfc, unfit_errata: &[&str], report: &mut Report)
             rfc.name
         ));
     }
-    let unread = [("--draft", &draft.document), ("--rfc", &rfc.document)]
-        .into_iter()
-        .filter(|(_, document)| document.is_none());
-    let (flags, owners): (Vec<_>, Vec<_>) = unread
-        .map(|(flag, _)| (flag, if flag == "--rfc" { "the RFC" } else { "the draft" }))
-        .unzip();
+    let documents =
+        [("--draft", "the draft", &draft.document), ("--rfc", "the RFC", &rfc.document)];
+    let unread = documents.into_iter().filter(|(.., document)| document.is_none());
+    let (flags, owners): (Vec<_>, Vec<_>) = unread.map(|(flag, owner, _)| (flag, owner)).unzip();
     if !flags.is_empty() {
         report.notes.push(format!(
             "The prose and examples of {} were not audited; that takes {}.",
@@ -24,18 +22,10 @@ pub fn add(draft: &Draft, rfc: &Rfc, unfit_errata: &[&str], report: &mut Report)
             words::and(flags)
         ));
     }
-    for finding in report
-        .findings
-        .iter_mut()
-        .filter(|finding| finding.accepted_by.is_some() && finding.id.contains("/value/xml:"))
-    {
-        if report
-            .subjects
-            .candidate
-            .files
-            .iter()
-            .any(|file| file.source.file == crate::xsd::SUPPLIED_XML_SCHEMA)
-        {
+    let files = &report.subjects.candidate.files;
+    let is_supplied = files.iter().any(|file| file.source.file == crate::xsd::SUPPLIED_XML_SCHEMA);
+    for finding in &mut report.findings {
+        if is_supplied && finding.accepted_by.is_some() && finding.id.contains("/value/xml:") {
             finding.notes.push("The XSD takes this type from the W3C's schema for the xml namespace, so the difference depends on which edition of that a validator loads. The current one was used.".into());
         }
     }

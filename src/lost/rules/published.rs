@@ -126,7 +126,7 @@ impl Extension {
         remarks.retain(|remark| remark.rule.code != transport::WRONG_MEDIA_TYPE.code);
         if head.media_type().as_deref() != Some(self.media_type) {
             remarks.push(transport::WRONG_MEDIA_TYPE.at(
-                head.all("Content-Type").next().map_or(head.start_span(), |(_, span)| span),
+                head.span_of("Content-Type"),
                 format!("a message of {} has a media type of its own", self.document),
                 format!("send Content-Type: {}", self.media_type),
             ));

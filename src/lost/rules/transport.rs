@@ -56,7 +56,6 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
         ));
     }
     let Some(head) = &message.head else { return remarks };
-    let line = |header| head.all(header).next().map_or(head.start_span(), |(_, span)| span);
     let is_lost_request = root
         .filter(|&root| message_names().any(|known| known == name(root)))
         .map(|root| EXCHANGES.iter().any(|(request, _)| *request == name(root)));
@@ -81,7 +80,7 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
             }
             if head.is_complete && !head.lists("Cache-Control", "no-cache") {
                 remarks.push(CACHE_CONTROL.at(
-                    line("Cache-Control"),
+                    head.span_of("Cache-Control"),
                     "the request does not forbid caching",
                     "add the header Cache-Control: no-cache",
                 ));
@@ -101,7 +100,7 @@ pub fn check_transport(message: &Message, root: Option<Node>) -> Vec<Remark> {
             format!("the media type is {other}")
         });
         remarks.push(WRONG_MEDIA_TYPE.at(
-            line("Content-Type"),
+            head.span_of("Content-Type"),
             fault,
             format!("send Content-Type: {MEDIA_TYPE}"),
         ));
