@@ -17,6 +17,7 @@ pub enum Provenance {
     InFolder,
 }
 
+#[derive(Default)]
 pub struct Message<'a> {
     /// The HTTP head if there is one, then the decoded body.
     pub text: Cow<'a, str>,
@@ -42,37 +43,24 @@ impl<'a> Message<'a> {
                 Some((Refusal::Faulty, why)),
             ),
         };
-        Self {
-            text,
-            body_start: 0,
-            places: Places::default(),
-            head: None,
-            legacy_encoding,
-            failure,
-            packet: None,
-            is_excerpt: false,
-        }
+        Self { text, legacy_encoding, failure, ..Self::default() }
     }
 
-    /// Puts `head_text` before the body, and lets go of the bytes that it was read from.
-    pub(super) fn after(self, head_text: &str, source: Option<Source>) -> Message<'static> {
-        Message {
-            text: [head_text, &self.text].concat().into(),
-            body_start: head_text.len(),
-            places: self.places,
-            head: self.head,
-            legacy_encoding: self.legacy_encoding,
-            failure: self.failure,
-            packet: match source {
-                Some(Source::Packet(packet)) => Some(packet),
-                _ => None,
-            },
-            is_excerpt: self.is_excerpt,
-        }
+    /// With `head_text` before the body, and free of the bytes that it was read from.
+    pub(super) fn owned(
+        head_text: &str,
+        body: &[u8],
+        charset: Option<&str>,
+        source: Option<Source>,
+    ) -> Self {
+        let Message { text, legacy_encoding, failure, .. } = Message::of(body, charset);
+        let (text, body_start) = ([head_text, &text].concat().into(), head_text.len());
+        let packet = if let Some(Source::Packet(packet)) = source { Some(packet) } else { None };
+        Self { text, body_start, legacy_encoding, failure, packet, ..Self::default() }
     }
 
     pub(super) fn excerpt(text: &Traced, unreadable: Option<&str>) -> Message<'static> {
-        let mut message = Message::of(text.bytes(), None).after("", text.source());
+        let mut message = Message::owned("", text.bytes(), None, text.source());
         message.places.add(START, text);
         message.is_excerpt = true;
         message.failure =

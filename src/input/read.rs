@@ -115,20 +115,13 @@ fn needs_decoding(start: &[u8]) -> bool {
 fn read_stream<R: Read>(start: Vec<u8>, rest: &mut Guarded<R>, input: Input, output: &mut Output) {
     let Input { path, provenance, .. } = input;
     let roots = output.roots;
-    let form_of = |start, is_whole| Clues { start, is_whole, path, provenance, roots }.form();
+    let form_of =
+        |start: &[u8], is_whole| Clues { start, is_whole, path, provenance, roots }.form();
     if needs_decoding(&start) {
         let Some(bytes) = whole(start, rest, input, output) else { return };
         let decoded = xml::decode(&bytes, None).ok();
         let text = decoded.as_ref().map_or(&[][..], |decoded| decoded.text.as_bytes());
-        return match (Clues {
-            start: &text[..text.len().min(ENOUGH_TO_TELL)],
-            is_whole: text.len() < ENOUGH_TO_TELL,
-            path,
-            provenance,
-            roots,
-        })
-        .form()
-        {
+        return match form_of(&text[..text.len().min(ENOUGH_TO_TELL)], text.len() < ENOUGH_TO_TELL) {
             form if matches!(form, Form::Document) || text.is_empty() => {
                 output.emit(&Message::of(&bytes, None), &[])
             }

@@ -9,6 +9,7 @@ use crate::input::account::Passed;
 use crate::input::output::Output;
 use crate::input::traced::Source;
 
+#[derive(Default)]
 struct Entry {
     connection: Box<Connection>,
     last_packet: usize,
@@ -37,11 +38,7 @@ impl Connections {
         output: &mut Output,
     ) {
         let (ends, end) = ([from.min(to), from.max(to)], usize::from(from > to));
-        let entry = self.open.entry(ends).or_insert_with(|| Entry {
-            connection: Box::default(),
-            last_packet: 0,
-            weight: 0,
-        });
+        let entry = self.open.entry(ends).or_default();
         if entry.connection.is_replaced_by(end, segment) {
             let next = entry.connection.successor(end, segment);
             std::mem::replace(&mut *entry.connection, next).finish(output);

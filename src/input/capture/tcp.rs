@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use crate::input::account::Passed;
-use crate::input::http::body::Fidelity;
 use crate::input::http::conversation::{Conversation, End, Ending};
 use crate::input::output::Output;
 use crate::input::traced::Source;
@@ -77,17 +76,11 @@ impl Flow {
     }
 }
 
+#[derive(Default)]
 pub struct Connection {
     flows: [Flow; 2],
     held_bytes: usize,
     pub conversation: Conversation,
-}
-
-impl Default for Connection {
-    fn default() -> Self {
-        let conversation = Conversation::new(Fidelity::Exact);
-        Self { flows: Default::default(), held_bytes: 0, conversation }
-    }
 }
 
 impl Connection {

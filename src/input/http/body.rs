@@ -16,8 +16,9 @@ use crate::xml::Refusal;
 pub const GZIP: &[u8] = &[0x1F, 0x8B];
 
 /// How far the bytes in the file are those that were sent.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Fidelity {
+    #[default]
     Exact,
     /// The text has been converted to UTF-8, whatever its labels say.
     Recoded,
@@ -66,7 +67,7 @@ impl Parts {
             _ => self.head.charset(),
         };
         let bytes = inflated.as_deref().unwrap_or(self.body.bytes());
-        let mut message = Message::of(bytes, charset).after(self.head.text(), source);
+        let mut message = Message::owned(self.head.text(), bytes, charset, source);
         if !matches!(source, Some(Source::Packet(_))) {
             let body_start = advance(START, self.head.text().as_bytes());
             message.places.add(START, &self.head_text);

@@ -28,6 +28,7 @@ struct Direction {
     is_answered: bool,
 }
 
+#[derive(Default)]
 pub struct Conversation {
     directions: [Direction; 2],
     fidelity: Fidelity,
@@ -40,8 +41,7 @@ pub struct Conversation {
 
 impl Conversation {
     pub fn new(fidelity: Fidelity) -> Self {
-        let directions = Default::default();
-        Self { directions, fidelity, is_pipelined: false, has_losses: false, is_opaque: false }
+        Self { fidelity, ..Self::default() }
     }
 
     pub fn push(&mut self, from: End, bytes: &[u8], source: Source, output: &mut Output) {
