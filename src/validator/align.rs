@@ -48,20 +48,14 @@ impl<'a> Diagnosis<'_, '_, 'a> {
         let names: Vec<Option<Name>> = children.iter().map(read_as).collect();
         let moves = self.cheapest_repairs(pattern, parent, &names, &known);
 
-        let mut inserted: Vec<(usize, ElementId)> = moves
-            .iter()
-            .filter_map(
-                |((at, _), step)| if let Move::Insert(id) = step { Some((*at, *id)) } else { None },
-            )
-            .collect();
-        let kept: Vec<(usize, &Name)> = moves
-            .iter()
-            .filter_map(
-                |((at, _), step)| {
-                    if let Move::Match(name) = step { Some((*at, name)) } else { None }
-                },
-            )
-            .collect();
+        let (mut inserted, mut kept) = (Vec::new(), Vec::new());
+        for ((at, _), step) in &moves {
+            match step {
+                Move::Insert(id) => inserted.push((*at, *id)),
+                Move::Match(name) => kept.push((*at, name)),
+                _ => {}
+            }
+        }
         for &((at, state), ref step) in &moves {
             let Some(&child) = children.get(at) else { continue };
             match (step, &names[at]) {
@@ -204,43 +198,25 @@ impl<'a> Diagnosis<'_, '_, 'a> {
             }
             let mut options = Vec::new();
             match names.get(at) {
-                Some(None) => options.push((
-                    0,
-                    at + 1,
-                    self.validator.deriver.derive(state, Symbol::Text),
-                    Move::Text,
-                )),
+                Some(None) => options.push((0, Move::Text)),
                 Some(Some(name)) => {
-                    options.push((0, at + 1, self.after(state, name), Move::Match(name.clone())));
+                    options.push((0, Move::Match(name.clone())));
                     let slip = slips.entry(name).or_insert_with(|| {
                         intended(self.validator.grammar(), name, known.iter().copied())
                     });
-                    options.extend(
-                        slip.clone().map(|meant| {
-                            (2, at + 1, self.after(state, &meant), Move::Rename(meant))
-                        }),
-                    );
+                    options.extend(slip.clone().map(|meant| (2, Move::Rename(meant))));
                 }
                 None => {}
             }
             // A stray declared element is likelier to have moved than a stray foreign one is.
             let is_known =
                 names.get(at).and_then(Option::as_ref).is_some_and(|name| known.contains(&name));
-            options.extend((at < names.len()).then_some((
-                if is_known { 4 } else { 3 },
-                at + 1,
-                state,
-                Move::Skip,
-            )));
-            for id in self.first_elements(state) {
-                options.push((
-                    3,
-                    at,
-                    self.validator.deriver.derive(state, Symbol::Element(id)),
-                    Move::Insert(id),
-                ));
-            }
-            for (price, next, rest, step) in options {
+            options
+                .extend((at < names.len()).then_some((if is_known { 4 } else { 3 }, Move::Skip)));
+            options.extend(self.first_elements(state).into_iter().map(|id| (3, Move::Insert(id))));
+            for (price, step) in options {
+                let next = if matches!(step, Move::Insert(_)) { at } else { at + 1 };
+                let rest = self.replay(state, &step);
                 if rest != Pat::NOT_ALLOWED && !seen.contains(&(next, rest)) {
                     queue.push((Reverse(cost + price), next, Reverse(trail.len()), rest));
                     trail.push((entry, (at, state), step));

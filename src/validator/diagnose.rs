@@ -81,9 +81,8 @@ pub(super) struct Diagnosis<'v, 'g, 'a> {
 impl Validator<'_> {
     /// The faults of a document that was rejected. There is at least one.
     pub fn diagnose<'a>(&mut self, root: Node<'a>) -> Vec<Fault<'a>> {
-        let grammar = self.grammar();
-        if self.matches(root) == Ok(true) {
-            return self.typing.faults(grammar, root).into_iter().take(MOST_FAULTS).collect();
+        if let Some(faults) = self.faults_in_rules(root) {
+            return faults.into_iter().take(MOST_FAULTS).collect();
         }
         let mut diagnosis = Diagnosis::new(self, None);
         diagnosis.root(root);

@@ -195,11 +195,6 @@ impl<'g> Validator<'g> {
         }
     }
 
-    fn or_after(&mut self, so_far: Pat, pattern: Pat, symbol: Symbol) -> Pat {
-        let rest = self.deriver.derive(pattern, symbol);
-        self.deriver.pool.choice(&[so_far, rest])
-    }
-
     /// What is left of `pattern` after `child` and all that it holds.
     fn after_child(&mut self, pattern: Pat, child: Node) -> Pat {
         let state = self.state(pattern);
@@ -216,7 +211,8 @@ impl<'g> Validator<'g> {
                 self.contested.insert(key, fits);
             }
             if fits {
-                rest = self.or_after(rest, pattern, Symbol::Element(id));
+                let after = self.deriver.derive(pattern, Symbol::Element(id));
+                rest = self.deriver.pool.choice(&[rest, after]);
             }
         }
         rest
