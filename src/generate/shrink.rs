@@ -11,10 +11,7 @@ pub fn declared_type<'g>(
     element: &Name,
     attribute: Option<&Name>,
 ) -> Option<&'g Type> {
-    let mut declarations = grammar
-        .element_ids()
-        .map(|id| &grammar[id])
-        .filter(|declaration| declaration.names.single() == Some(element));
+    let mut declarations = grammar.namesakes(element).map(|id| &grammar[id]);
     declarations.find_map(|declaration| match attribute {
         Some(name) => grammar
             .pool

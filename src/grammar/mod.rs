@@ -195,6 +195,11 @@ impl Grammar {
         &self.elements
     }
 
+    /// The declarations for this one name.
+    pub fn namesakes(&self, name: &Name) -> impl Iterator<Item = ElementId> {
+        self.element_ids().filter(move |&id| self[id].names.single() == Some(name))
+    }
+
     pub fn data_decls(&self) -> &[ValueDecl] {
         &self.data
     }

@@ -126,15 +126,12 @@ impl Sizes {
                     let datatype = &grammar[id].value.datatype;
                     let names = &grammar[id].names;
                     let is_admitted = |name: &Name| self.xsi.admits(name);
-                    let other = || {
-                        Alphabet::of([names])
+                    let name = match names.single() {
+                        Some(name) => is_admitted(name).then(|| name.clone()),
+                        None => Alphabet::of([names])
                             .all()
-                            .find(|name| names.contains(name) && is_admitted(name))
+                            .find(|name| names.contains(name) && is_admitted(name)),
                     };
-                    let name = names
-                        .example()
-                        .filter(is_admitted)
-                        .or_else(|| names.single().is_none().then(other)?);
                     let value = name.zip(datatype.example());
                     value.map_or(Size::NONE, |(name, value)| {
                         Size::of_attribute(&name, datatype, value)

@@ -94,10 +94,8 @@ impl Validator<'_> {
 
     /// Likewise for an element that is cut from a document, and so may be any that has its name.
     pub fn diagnose_part<'a>(&mut self, element: Node<'a>) -> Vec<Fault<'a>> {
-        let (grammar, name) = (self.grammar(), Name::of(element));
-        let namesakes =
-            grammar.element_ids().filter(|&id| grammar[id].names.single() == Some(&name));
-        let (namesakes, mut diagnosis) = (Vec::from_iter(namesakes), Diagnosis::new(self, None));
+        let namesakes = Vec::from_iter(self.grammar().namesakes(&Name::of(element)));
+        let mut diagnosis = Diagnosis::new(self, None);
         if !namesakes.is_empty() {
             diagnosis.best_of(&namesakes, element);
         }

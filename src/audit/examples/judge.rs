@@ -201,9 +201,7 @@ fn faults_within(element: Node, grammar: &Grammar) -> Vec<Remark> {
             .collect();
     }
     let mut validator = Validator::new(grammar);
-    let mut namesakes =
-        grammar.element_ids().filter(|&id| grammar[id].names.single() == Some(&name));
-    if namesakes.any(|id| validator.fits(id, element)) {
+    if grammar.namesakes(&name).any(|id| validator.fits(id, element)) {
         return Vec::new();
     }
     validator.diagnose_part(element).iter().map(diagnostic::of_fault).collect()
