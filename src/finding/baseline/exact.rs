@@ -155,11 +155,7 @@ pub fn mark(entries: &[Entry], stored: &Compared, present: &Compared, report: &m
                 News { sentence: news, document: Some(text) },
                 most_news,
             ),
-            None => leave_open(
-                report,
-                &now[accepted_by].start_site,
-                "whether a change since the baseline adds a difference".into(),
-            ),
+            None => leave_open(report, &now[accepted_by].start_site),
         }
     }
 }
@@ -281,7 +277,8 @@ pub fn note(finding: &mut Finding, entries: &[Entry], news: News, most: usize) {
     }
 }
 
-pub fn leave_open(report: &mut Report, site: &Site, construct: String) {
+pub fn leave_open(report: &mut Report, site: &Site) {
+    let construct = "whether a change since the baseline adds a difference".to_owned();
     if report.undecided.iter().all(|open| open.construct != construct) {
         report.undecided.push(Undecided {
             construct,

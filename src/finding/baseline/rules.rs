@@ -49,11 +49,7 @@ pub fn mark(
                 let news = news(accepted_by, document.to_xml());
                 note(&mut report.findings[index], entries, news, MOST_NEWS)
             }
-            None => leave_open(
-                report,
-                &present.grammars()[accepted_by].start_site,
-                "whether a change since the baseline adds a difference".into(),
-            ),
+            None => leave_open(report, &present.grammars()[accepted_by].start_site),
         }
     }
     open::reopen(&gaps, report);

@@ -12,30 +12,23 @@ use rustc_hash::FxHashMap;
 use super::entry::{Entry, mark_by_cases};
 use crate::finding::{Compared, Report};
 use crate::prove::{self, Difference, DifferenceKind, Round};
-use crate::side::Pair;
 
 /// The names for each difference, by its identity. Some have none.
-fn released_cases(
-    Compared { schemas, universe }: &Compared,
-) -> FxHashMap<Difference, BTreeSet<String>> {
+fn released_cases(compared: &Compared) -> FxHashMap<Difference, BTreeSet<String>> {
     let mut cases = FxHashMap::<_, BTreeSet<_>>::default();
-    let found =
-        prove::observe(Pair::new(|side| &schemas[side].grammar), universe, &mut |product, step| {
-            // That release did not search so far.
-            if step.round == Round::Further {
-                return;
+    let found = prove::observe(compared.grammars(), &compared.universe, &mut |product, step| {
+        // That release did not search so far.
+        if step.round == Round::Further {
+            return;
+        }
+        let named =
+            steps::released_case(product, step.scene, step.survivor, step.event, step.taker);
+        if step.bridged.iter().all(|name| name.to_string() != named.subject) {
+            for reading in step.readings {
+                cases.entry(reading.difference.identity()).or_default().insert(named.case.clone());
             }
-            let named =
-                steps::released_case(product, step.scene, step.survivor, step.event, step.taker);
-            if step.bridged.iter().all(|name| name.to_string() != named.subject) {
-                for reading in step.readings {
-                    cases
-                        .entry(reading.difference.identity())
-                        .or_default()
-                        .insert(named.case.clone());
-                }
-            }
-        });
+        }
+    });
     for found in found {
         cases.entry(found.reading.difference.identity()).or_default();
     }
@@ -50,7 +43,7 @@ pub fn accepted(entries: &[Entry], present: &Compared) -> Vec<Difference> {
         Some(cases) => cases.iter().all(is_listed),
         None => is_listed(&own.case()),
     };
-    let proof = prove::prove(Pair::new(|side| &present.schemas[side].grammar), &present.universe);
+    let proof = prove::prove(present.grammars(), &present.universe);
     proof.differences.into_iter().map(|own| own.reading.difference).filter(is_known).collect()
 }
 
