@@ -27,7 +27,7 @@ pub use locate::Wanted;
 pub use namespaces::with_bindings;
 pub use patch::{Patch, file_diff, unified_diff};
 pub use rewrite::{Change, rewritten};
-pub use tags::{Splice, escaped, written_attributes};
+pub use tags::{Splice, end_of_attributes, escaped, written_attributes, written_name};
 
 use crate::datatype::TypeError;
 use crate::files::{self, Error};

@@ -1,6 +1,6 @@
 //! Takes out of a schema's copy what would send a validator to look for other files.
 
-use super::tags::{Splice, escaped, keeping_lines, written_attributes};
+use super::tags::{Splice, end_of_attributes, escaped, keeping_lines, written_attributes};
 use crate::xml::{self, Node};
 
 /// `text` with no `xml:base` and, unless its entities hold markup, no DOCTYPE. Lines keep their numbers.
@@ -49,8 +49,7 @@ pub fn value_of<'a>(element: Node<'a>, written: &str) -> Option<&'a str> {
 /// The runs of text in `element` that use references, written out.
 fn expanded_text(element: Node) -> Vec<Splice> {
     let (text, whole) = (element.document().input_text(), element.range());
-    let after_attributes =
-        written_attributes(element).last().map_or(whole.start, |last| last.span.end);
+    let after_attributes = end_of_attributes(element);
     let content = after_attributes + text[after_attributes..].find('>').map_or(0, |at| at + 1);
     let end_tag = whole.start + text[whole].rfind('<').unwrap_or(0);
     let run = |node: Node| {

@@ -47,11 +47,23 @@ pub struct WrittenAttribute<'a> {
     pub value: Range<usize>,
 }
 
+/// The name in the start tag of `element`, with its prefix.
+pub fn written_name(element: Node<'_>) -> &str {
+    let tag = &element.document().input_text()[element.range().start + 1..];
+    tag.split(|c| xml::is_space(c) || c == '/' || c == '>').next().unwrap_or("")
+}
+
+fn end_of_name(element: Node) -> usize {
+    element.range().start + 1 + written_name(element).len()
+}
+
+pub fn end_of_attributes(element: Node) -> usize {
+    written_attributes(element).last().map_or(end_of_name(element), |last| last.span.end)
+}
+
 /// The attributes in the start tag of `element`. The parser gives no span for `xmlns`.
 pub fn written_attributes<'a>(element: Node<'a>) -> Vec<WrittenAttribute<'a>> {
-    let (text, start) = (element.document().input_text(), element.range().start);
-    let name_ends = |c: char| xml::is_space(c) || c == '/' || c == '>';
-    let mut at = start + text[start..].find(name_ends).unwrap_or(0);
+    let (text, mut at) = (element.document().input_text(), end_of_name(element));
     let next = || {
         let equals =
             at + text[at..].find(['=', '>']).filter(|n| text[at + n..].starts_with('='))?;

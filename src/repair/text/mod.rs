@@ -14,7 +14,7 @@ pub use fit::within_columns;
 pub use remarks::apply_with_remarks;
 
 use super::piece::{Action, Operation, Piece, Value};
-use crate::source::{Source, Splice, written_attributes};
+use crate::source::{Source, Splice, end_of_attributes, written_attributes};
 use crate::xml;
 use crate::xsd::Component;
 use write::{Writer, indentation};
@@ -76,7 +76,8 @@ fn splices<'a>(operation: &Operation<'a>, all: &[Operation<'a>]) -> Option<Vec<S
         }
         Action::Unwrap => {
             let (text, inner) = (text_of(at), at.children().next());
-            let open = end_of_attributes(at) + text[end_of_attributes(at)..].find('>')? + 1;
+            let open =
+                end_of_attributes(at.node) + text[end_of_attributes(at.node)..].find('>')? + 1;
             let close = span.start + text[span.clone()].rfind('<')?;
             let content =
                 open + text[open..].find('<')?..text[..close].trim_end_matches(xml::is_space).len();
@@ -148,10 +149,10 @@ fn splices<'a>(operation: &Operation<'a>, all: &[Operation<'a>]) -> Option<Vec<S
         Action::Append(_) => {
             let appended =
                 all.iter().filter(|other| other.at == at).filter_map(|other| match &other.action {
-                    Action::Append(piece) => Some(piece),
+                    Action::Append(piece) => Some(piece.clone()),
                     _ => None,
                 });
-            vec![first_children(at, appended)?]
+            vec![first_children(at, &Vec::from_iter(appended))?]
         }
     })
 }
@@ -188,13 +189,6 @@ fn space_before(component: Component<'_>) -> &str {
     space.find('\n').map_or(space, |at| &space[at..])
 }
 
-fn end_of_attributes(component: Component) -> usize {
-    let (text, start) = (text_of(component), component.node.range().start);
-    let name_end =
-        start + text[start..].find(|c: char| xml::is_space(c) || c == '/' || c == '>').unwrap_or(0);
-    written_attributes(component.node).last().map_or(name_end, |last| last.span.end)
-}
-
 fn set(at: Component, name: &str, value: Option<&Value>) -> Option<Vec<Splice>> {
     let written = written_attributes(at.node);
     let find = |name: &str| written.iter().find(|attribute| attribute.name == name);
@@ -208,7 +202,7 @@ fn set(at: Component, name: &str, value: Option<&Value>) -> Option<Vec<Splice>> 
     let end = find("name")
         .or(find("ref"))
         .filter(|_| name == "type")
-        .map_or(end_of_attributes(at), |own| own.span.end);
+        .map_or(end_of_attributes(at.node), |own| own.span.end);
     let splice =
         |(name, value): (String, String)| match (find(&name), counterpart(&name).and_then(find)) {
             (Some(old), _) => Splice::new(old.value.clone(), value),
@@ -232,7 +226,7 @@ fn removal<'a>(at: Component<'a>, all: &[Operation<'a>]) -> Splice {
         parent.node.children().all(is_filler) && !all.iter().any(adds)
     };
     match at.parent().filter(is_alone) {
-        Some(parent) => Splice::new(end_of_attributes(parent)..parent.node.range().end, "/>"),
+        Some(parent) => Splice::new(end_of_attributes(parent.node)..parent.node.range().end, "/>"),
         None => {
             let ends_line = xml::is_blank(text_of(at)[span.end..].lines().next().unwrap_or(""));
             let before = if ends_line { space_before(at).len() } else { 0 };
@@ -241,22 +235,13 @@ fn removal<'a>(at: Component<'a>, all: &[Operation<'a>]) -> Splice {
     }
 }
 
-fn first_children<'a: 'p, 'p>(
-    parent: Component<'a>,
-    pieces: impl Iterator<Item = &'p Piece<'a>>,
-) -> Option<Splice> {
+fn first_children<'a>(parent: Component<'a>, pieces: &[Piece<'a>]) -> Option<Splice> {
     let (writer, span) = (Writer { scope: parent }, parent.node.range());
-    let (own, margin) = (&text_of(parent)[span.clone()], indentation(parent));
-    let inner = margin.map(|margin| format!("{margin}{}", writer.step()));
-    let line = |margin: Option<&str>| margin.map_or(String::new(), |margin| format!("\n{margin}"));
-    let mut text = String::new();
-    for piece in pieces {
-        text.extend([line(inner.as_deref()), writer.piece(piece, inner.as_deref())?]);
-    }
-    text.push_str(&line(margin));
+    let own = &text_of(parent)[span.clone()];
+    let text = writer.content(pieces, indentation(parent))?;
     if own.ends_with("/>") {
         return Some(Splice::new(
-            end_of_attributes(parent)..span.end,
+            end_of_attributes(parent.node)..span.end,
             format!(">{text}</{}>", writer.tag(parent.tag())),
         ));
     }

@@ -1,7 +1,7 @@
 //! Writes pieces with the prefixes and the indentation of the file that they go into.
 
 use crate::repair::piece::{Piece, Value};
-use crate::source::escaped;
+use crate::source::{escaped, written_name};
 use crate::xml::{self, Name, XML_NS, XSD_NS};
 use crate::xsd::Component;
 
@@ -14,6 +14,11 @@ pub fn margin_of(node: xml::Node<'_>) -> Option<&str> {
     let before = &node.document().input_text()[..node.range().start];
     let rest = before.trim_end_matches([' ', '\t']);
     (rest.is_empty() || rest.ends_with('\n')).then(|| &before[rest.len()..])
+}
+
+/// A line break and `margin`, unless all is on one line.
+pub fn new_line(margin: Option<&str>) -> String {
+    margin.map_or(String::new(), |margin| format!("\n{margin}"))
 }
 
 pub struct Writer<'a> {
@@ -32,23 +37,19 @@ impl<'a> Writer<'a> {
     }
 
     pub fn tag(&self, local: &str) -> String {
-        let text = &self.scope.node.document().input_text()[self.scope.node.range().start + 1..];
-        let written =
-            text.split(|c: char| xml::is_space(c) || c == '/' || c == '>').next().unwrap_or("");
+        let written = written_name(self.scope.node);
         written.split_once(':').map_or(local.into(), |(prefix, _)| format!("{prefix}:{local}"))
     }
 
     /// `margin` is the indentation of the first line, which is not written; none keeps all on one line.
     /// There is no text for a piece that declares a name in a namespace other than the file's.
     pub fn piece(&self, piece: &Piece<'a>, margin: Option<&str>) -> Option<String> {
-        let line =
-            |margin: Option<&str>| margin.map_or(String::new(), |margin| format!("\n{margin}"));
         if let Some([first, last]) = piece.kept {
             if first.schema() == self.scope.schema() {
                 return Some(as_written([first, last], margin));
             }
             let copies = piece.children.iter().map(|copy| self.piece(copy, margin));
-            return Some(copies.collect::<Option<Vec<_>>>()?.join(&line(margin)));
+            return Some(copies.collect::<Option<Vec<_>>>()?.join(&new_line(margin)));
         }
         let mut attributes = Vec::new();
         for (name, value) in &piece.attributes {
@@ -64,12 +65,17 @@ impl<'a> Writer<'a> {
         if piece.children.is_empty() {
             return Some(text + "/>");
         }
-        text.push('>');
+        Some(format!("{text}>{}</{tag}>", self.content(&piece.children, margin)?))
+    }
+
+    /// What stands between the tags of an element at `margin` that holds `children`.
+    pub fn content(&self, children: &[Piece<'a>], margin: Option<&str>) -> Option<String> {
         let inner = margin.map(|margin| format!("{margin}{}", self.step()));
-        for child in &piece.children {
-            text.extend([line(inner.as_deref()), self.piece(child, inner.as_deref())?]);
+        let mut text = String::new();
+        for child in children {
+            text.extend([new_line(inner.as_deref()), self.piece(child, inner.as_deref())?]);
         }
-        Some(format!("{text}{}</{tag}>", line(margin)))
+        Some(text + &new_line(margin))
     }
 
     /// The attribute with its value escaped, and then any others that it needs.

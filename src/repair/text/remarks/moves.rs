@@ -1,8 +1,8 @@
 //! Writes remarks into their new places.
 
 use super::owner::{Located, Stand, end_of_start_tag, id, is_annotation, label, text_of};
-use crate::repair::text::write::{margin_of, reindented};
-use crate::source::{Splice, escaped, written_attributes};
+use crate::repair::text::write::{margin_of, new_line, reindented};
+use crate::source::{Splice, escaped, written_attributes, written_name};
 use crate::xml::{self, Node};
 
 /// A second set of splices, to the result of the first.
@@ -129,9 +129,8 @@ impl<'a> Moves<'a> {
                 self.insert(file, end + 1, text);
                 continue;
             }
-            let tag = text_of(component)[1..].split(|c| xml::is_space(c) || c == '/').next();
-            let line = margin.map_or(String::new(), |margin| format!("\n{margin}"));
-            let text = format!(">{text}{line}</{}>", tag.unwrap_or_default());
+            let line = new_line(margin);
+            let text = format!(">{text}{line}</{}>", written_name(component));
             self.splices[file].push(Splice::new(end..end + 2, text));
         }
         let (mut removed, mut last) = (Vec::new(), None);
@@ -143,7 +142,7 @@ impl<'a> Moves<'a> {
             if last.replace(id((file, owner))) != Some(id((file, owner))) {
                 let name = label(owner).map_or(String::new(), |name| format!(" \"{name}\""));
                 removed.push(format!("xs:{}{name}", owner.tag_name().name()));
-                let line = margin.map_or(String::new(), |margin| format!("\n{margin}"));
+                let line = new_line(margin);
                 let name = removed[removed.len() - 1].replace("--", "- -").replace("--", "- -");
                 self.insert(file, end, format!("{line}<!-- On the former {name}: -->"));
             }

@@ -1,6 +1,6 @@
 //! Tells remarks from components, and says which component a remark is about.
 
-use crate::source::written_attributes;
+use crate::source::end_of_attributes;
 use crate::xml::{self, Node, XSD_NS};
 
 /// A file of the edit, and a node of it.
@@ -26,8 +26,7 @@ pub fn text_of(node: Node<'_>) -> &str {
 }
 
 pub fn end_of_start_tag(element: Node) -> usize {
-    let text = element.document().input_text();
-    let from = written_attributes(element).last().map_or(element.range().start, |it| it.span.end);
+    let (text, from) = (element.document().input_text(), end_of_attributes(element));
     text[from..].find(['/', '>']).map_or(from, |at| from + at)
 }
 
