@@ -5,9 +5,7 @@ use super::particle::{Compositor, Occurs, Particle, Term, Wildcard};
 use super::proposal::Usage;
 use crate::source::Site;
 use crate::xml::{self, Name};
-use crate::xsd::{self, Component, Components, SymbolSpace};
-
-const PARTICLES: [&str; 6] = ["element", "any", "group", "sequence", "choice", "all"];
+use crate::xsd::{self, Component, Components, PARTICLES, SymbolSpace};
 
 /// The component whose start tag is at `site`.
 pub fn component_at<'a>(components: &Components<'a>, site: &Site) -> Option<Component<'a>> {

@@ -248,10 +248,10 @@ impl<'a> Operation<'a> {
     /// Declares a global component after the one that holds `near`.
     pub fn declare(near: Component<'a>, new: Piece<'a>) -> Self {
         let schema = near.schema();
-        let mut around = std::iter::successors(Some(near), |inner| inner.parent());
-        match around
-            .find(|outer| outer.parent() == Some(schema) && SymbolSpace::of(outer.tag()).is_some())
-        {
+        let is_global = |outer: &Component<'a>| {
+            outer.parent() == Some(schema) && SymbolSpace::of(outer.tag()).is_some()
+        };
+        match near.ancestors().find(is_global) {
             Some(global) => Action::After(new).at(global),
             None => Self::append(schema, new),
         }

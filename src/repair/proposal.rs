@@ -87,8 +87,7 @@ fn inline<'a>(step: &Step<'a>, operations: &[Operation<'a>]) -> Option<Vec<Opera
     let is_inside = |operation: &Operation<'a>| match operation.action {
         // That declares a new global component.
         Action::After(_) if operation.at == definition => false,
-        _ => std::iter::successors(Some(operation.at), |inner| inner.parent())
-            .any(|outer| outer == definition),
+        _ => operation.at.ancestors().any(|outer| outer == definition),
     };
     let (inside, mut outside): (Vec<_>, Vec<_>) = operations.iter().cloned().partition(is_inside);
     if inside.is_empty() {

@@ -19,14 +19,7 @@ pub fn record<'a>(
     writing: &mut Writing,
 ) {
     writing.notation = Notation::Xsd;
-    let kinds = [
-        SymbolSpace::Element,
-        SymbolSpace::Attribute,
-        SymbolSpace::Type,
-        SymbolSpace::Group,
-        SymbolSpace::AttributeGroup,
-    ];
-    let mut stack: Vec<(Component, Option<ClauseId>)> = kinds
+    let mut stack: Vec<(Component, Option<ClauseId>)> = SymbolSpace::ALL
         .into_iter()
         .flat_map(|kind| components.all(kind).map(|(_, global)| (global, None)))
         .collect();

@@ -27,6 +27,9 @@ pub enum SymbolSpace {
 }
 
 impl SymbolSpace {
+    pub const ALL: [Self; 5] =
+        [Self::Element, Self::Attribute, Self::Type, Self::Group, Self::AttributeGroup];
+
     pub fn of(tag: &str) -> Option<Self> {
         Some(match tag {
             "element" => Self::Element,
@@ -112,6 +115,11 @@ impl<'a> Component<'a> {
 
     pub fn parent(self) -> Option<Self> {
         self.node.parent_element().map(|node| Self { node, ..self })
+    }
+
+    /// Itself, its parent, and so on.
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |inner| inner.parent())
     }
 
     pub fn schema(self) -> Self {

@@ -30,6 +30,7 @@ pub use components::{Component, Components, SymbolSpace};
 pub use documents::{FIRST_XML_SCHEMA, SUPPLIED_XML_SCHEMA, UnlocatedImport};
 pub use library::COMPONENTS_ROOT;
 pub use outside::{Compiled, Objection, Version};
+pub use particles::PARTICLES;
 pub use reading::with_components;
 pub use wildcard::Wildcard;
 

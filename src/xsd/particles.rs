@@ -8,7 +8,7 @@ use crate::grammar::{NameClass, Pat};
 use crate::limits;
 use crate::source::Site;
 
-const PARTICLES: [&str; 6] = ["element", "any", "group", "sequence", "choice", "all"];
+pub const PARTICLES: [&str; 6] = ["element", "any", "group", "sequence", "choice", "all"];
 
 fn occurs(particle: Component) -> Lower<(u64, Option<u64>)> {
     let count = |attribute| match particle.get(attribute).map(|text| text.trim_start_matches('+')) {

@@ -56,7 +56,7 @@ pub fn propose<'a>(pairing: &Pairing<'a>) -> Vec<Proposal<'a>> {
 /// A type and those that it extends are mixed or not together.
 fn mixed<'a>(pairing: &Pairing<'a>, is_mixed: bool) -> Option<Proposal<'a>> {
     let changes = pairing.layout.bodies.iter().filter_map(|body| {
-        let mut around = std::iter::successors(Some(body.at), |inner| inner.parent());
+        let mut around = body.at.ancestors();
         let holder =
             around.find(|outer| outer.flag("mixed").is_some() || outer.tag() == "complexType")?;
         (holder.flag("mixed").unwrap_or(false) != is_mixed)

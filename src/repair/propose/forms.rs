@@ -23,9 +23,7 @@ pub fn propose<'a>(schemas: Schemas<'a>, difference: &Difference) -> Vec<Proposa
     let holders: Vec<_> = holders
         .filter_map(|&id| component_at(schemas.components, &schemas.candidate.grammar[id].site))
         .collect();
-    namesakes.sort_by_key(|&own| {
-        !std::iter::successors(own.parent(), |it| it.parent()).any(|above| holders.contains(&above))
-    });
+    namesakes.sort_by_key(|own| !own.ancestors().skip(1).any(|above| holders.contains(&above)));
     let edits =
         namesakes.into_iter().take(BUDGET.namesakes).filter_map(|own| flipped(schemas, own));
     edits.flatten().collect()

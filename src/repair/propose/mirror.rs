@@ -7,20 +7,13 @@ use crate::grammar::ElementId;
 use crate::prove::{Difference, What};
 use crate::repair::budget::BUDGET;
 use crate::repair::compare::hunks;
-use crate::repair::layout::{component_at, everything, within};
+use crate::repair::layout::{everything, within};
 use crate::repair::outline::Reading;
 use crate::repair::piece::{Operation, Piece, Value};
 use crate::repair::proposal::Proposal;
 use crate::xml::Name;
 use crate::xsd::{Component, Components, SymbolSpace};
 
-const KINDS: [SymbolSpace; 5] = [
-    SymbolSpace::Element,
-    SymbolSpace::Attribute,
-    SymbolSpace::Type,
-    SymbolSpace::Group,
-    SymbolSpace::AttributeGroup,
-];
 const DEFAULTS: [&str; 3] = ["elementFormDefault", "attributeFormDefault", "blockDefault"];
 
 /// Declares a copy of the reference's `global` in the candidate's file for its namespace.
@@ -42,10 +35,7 @@ pub fn near<'a>(schemas: Schemas<'a>, difference: &Difference) -> Vec<Proposal<'
         return Vec::new();
     };
     let declared = |schema: Reading<'a>, ids: &[ElementId]| -> Vec<_> {
-        ids.iter()
-            .filter_map(|&id| component_at(schema.components?, &schema.grammar[id].site))
-            .filter(|found| found.tag() == "element")
-            .collect()
+        ids.iter().filter_map(|&id| schema.declaration(id)).collect()
     };
     let wanted = declared(schemas.reference, &difference.place.declarations.reference);
     let present = declared(schemas.candidate, &difference.place.declarations.candidate);
@@ -105,7 +95,7 @@ pub fn anywhere(schemas: Schemas<'_>) -> Vec<Proposal<'_>> {
 
 fn all_components<'a>(ours: &Components<'a>, theirs: &Components<'a>) -> Vec<Proposal<'a>> {
     let mut found = Vec::new();
-    for kind in KINDS {
+    for kind in SymbolSpace::ALL {
         for (name, present) in ours.all(kind) {
             match theirs.global(kind, name) {
                 Some(wanted) => found.extend(hunks(present, &Piece::copy(wanted))),
@@ -133,9 +123,7 @@ fn proposals(found: Vec<Vec<Operation<'_>>>) -> Vec<Proposal<'_>> {
 
 /// Whether `inner` belongs to the declaration of a child of `outer`, and so to another place.
 fn is_in_child<'a>(inner: Component<'a>, outer: Component<'a>) -> bool {
-    let above =
-        std::iter::successors(inner.parent().filter(|_| inner != outer), |inner| inner.parent());
-    above.take_while(|&above| above != outer).any(|above| above.tag() == "element")
+    inner.ancestors().take_while(|&own| own != outer).skip(1).any(|own| own.tag() == "element")
 }
 
 fn own_hunks<'a>(present: Component<'a>, wanted: &Piece<'a>) -> Vec<Vec<Operation<'a>>> {
