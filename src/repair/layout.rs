@@ -43,13 +43,6 @@ pub fn follow<'a>(
     names.filter_map(find).map(|definition| usage.through(attribute, definition)).collect()
 }
 
-/// The type that a declaration names or holds.
-pub fn type_of<'a>(components: &Components<'a>, declaration: &Usage<'a>) -> Option<Usage<'a>> {
-    let inline =
-        declaration.at.child(&["simpleType", "complexType"]).map(|inline| declaration.to(inline));
-    inline.or_else(|| follow(components, declaration, "type").pop())
-}
-
 pub fn occurs(particle: Component) -> Occurs {
     let count = |attribute| particle.get(attribute).map_or(Some(1), |text| text.parse().ok());
     Occurs { min: count("minOccurs").unwrap_or(0), max: count("maxOccurs") }
@@ -73,9 +66,9 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn of(components: &Components<'a>, element: Component<'a>) -> Option<Self> {
-        (element.tag() == "element").then_some(())?;
         let element = Usage::new(element);
-        let definition = type_of(components, &element);
+        let inline = element.at.child(&["simpleType", "complexType"]).map(|own| element.to(own));
+        let definition = inline.or_else(|| follow(components, &element, "type").pop());
         Self::with_type(components, element, definition)
     }
 

@@ -1,6 +1,6 @@
 //! Pieces of XSD that belong to no file yet, and the operations that put them into one.
 
-use crate::xml::{self, Literal, Name, XSD_NS};
+use crate::xml::{self, Literal, Name};
 use crate::xsd::{Component, SymbolSpace};
 
 /// An attribute's value, free of any one file's prefixes and defaults.
@@ -24,10 +24,6 @@ impl From<Name> for Value {
     fn from(name: Name) -> Self {
         Self::Names(vec![name])
     }
-}
-
-pub fn builtin(name: &str) -> Name {
-    Name::new(XSD_NS, name)
 }
 
 /// The kind of component that `attribute` refers to on an element called `tag`.

@@ -68,11 +68,6 @@ impl<'a> Proposal<'a> {
         Self { operations, via: steps.into_iter().map(|(_, step)| step).collect() }
     }
 
-    pub fn and(mut self, operations: impl IntoIterator<Item = Operation<'a>>) -> Self {
-        self.operations.extend(operations);
-        self
-    }
-
     /// The edit where it stands, and then made to a copy in place of each reference in turn.
     pub fn variants(self) -> Vec<Vec<Operation<'a>>> {
         let mut steps = self.via.iter().rev();

@@ -7,10 +7,10 @@ use super::layout::{self, within};
 use super::lookalike;
 use super::outline::{Attribute, Content, Outline, Reading};
 use super::particle::{Compositor, Occurs, Particle, Term, Wildcard};
-use super::piece::{Operation, Piece, Value, builtin};
+use super::piece::{Operation, Piece, Value};
 use crate::datatype::{Spelling, Type};
 use crate::grammar::ElementId;
-use crate::xml::Name;
+use crate::xml::{Name, XSD_NS};
 use crate::xsd::{Component, Components, SymbolSpace};
 
 /// Where the declaration of a child comes from.
@@ -59,7 +59,7 @@ pub fn with_occurs(piece: Piece<'_>, occurs: Occurs) -> Piece<'_> {
 /// The definition of a simple type in terms of the built-in ones alone.
 pub fn spelt<'a>(spelling: &Spelling) -> Typed<'a> {
     let step = match spelling {
-        Spelling::Builtin(name) => return Typed::Named(builtin(name)),
+        Spelling::Builtin(name) => return Typed::Named(Name::new(XSD_NS, name)),
         Spelling::Restriction(base, facets) => {
             let facets = facets
                 .iter()

@@ -11,7 +11,7 @@ use super::outline::Reading;
 use super::output::is_same_file;
 use super::piece::{Action, Operation};
 use super::progress::is_within;
-use super::propose::Proposer;
+use super::propose::{self, Schemas};
 use super::text::{self, FileEdit};
 use crate::engine::{Engines, own_verdicts};
 use crate::instance::Completer;
@@ -77,7 +77,7 @@ impl Repairer<'_> {
 
     /// Gives the import of the xml namespace a location, if that makes nothing worse.
     pub fn locate_xml_namespace(&self, from: &Outcome) -> Option<Outcome> {
-        let edit = self.edits(from, |proposer| proposer.for_xml_import()).pop()?;
+        let edit = self.edits(from, propose::for_xml_import).pop()?;
         let after = self.apply(from, &edit)?.outcome;
         (self.worse(from, &after).is_empty() && self.objection(from, &after).is_none())
             .then_some(after)
@@ -87,7 +87,7 @@ impl Repairer<'_> {
     pub(super) fn edits(
         &self,
         from: &Outcome,
-        propose: impl for<'a> FnOnce(&Proposer<'a>) -> Vec<Vec<Operation<'a>>>,
+        propose: impl for<'a> FnOnce(Schemas<'a>) -> Vec<Vec<Operation<'a>>>,
     ) -> Vec<Edit> {
         let schema = &from.schema;
         let links = || schema.files.iter().flat_map(|file| &file.links);
@@ -106,10 +106,8 @@ impl Repairer<'_> {
         let edits = self.reference.with_components(|theirs| {
             schema.with_components(|ours| {
                 let reference = Reading { grammar: &self.reference.grammar, components: theirs };
-                let proposer = Proposer::new(
-                    reference,
-                    Reading { grammar: &schema.grammar, components: ours },
-                )?;
+                let candidate = Reading { grammar: &schema.grammar, components: ours };
+                let schemas = Schemas { reference, candidate, components: ours? };
                 let mut seen = FxHashSet::default();
                 let written = |operations: &Vec<Operation>| {
                     let mut files =
@@ -124,7 +122,7 @@ impl Repairer<'_> {
                     let edit = Edit { files, words: describe::operations(operations), is_of_form };
                     (!edit.files.is_empty() && seen.insert(edit.key())).then_some(edit)
                 };
-                Some(propose(&proposer).iter().filter_map(written).collect())
+                Some(propose(schemas).iter().filter_map(written).collect())
             })
         });
         let mut edits: Vec<Edit> = edits.unwrap_or_default();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::budget::BUDGET;
 use super::outcome::{Obstacle, Outcome};
 use super::progress::is_same;
-use super::propose::Reach;
+use super::propose::{Reach, for_difference, for_roots};
 use super::repairer::{Applied, Edit, Repairer};
 use crate::prove::{Difference, DifferenceKind, Holder};
 use crate::side::Side;
@@ -135,11 +135,10 @@ impl Search<'_> {
         let roots: Vec<_> = open.iter().filter(is_extra_root).collect();
         let mut edits = Vec::new();
         if is_extra_root(&next) && roots.len() > 1 {
-            edits = self.repairer.edits(state, |proposer| proposer.for_roots(&roots));
+            edits = self.repairer.edits(state, |schemas| for_roots(schemas, &roots));
         }
         for reach in [Reach::Narrow, Reach::Broad].into_iter().filter(|&own| own <= widest) {
-            for edit in self.repairer.edits(state, |proposer| proposer.for_difference(next, reach))
-            {
+            for edit in self.repairer.edits(state, |schemas| for_difference(schemas, next, reach)) {
                 if edits.iter().all(|known| known.key() != edit.key()) {
                     edits.push(edit);
                 }

@@ -14,7 +14,6 @@ mod roots;
 mod values;
 
 use super::layout::{self, Layout, everything};
-use super::outline::Reading;
 use super::piece::{Action, Operation, Piece, Value};
 use super::proposal::{Proposal, Usage};
 use crate::grammar::ElementId;
@@ -22,7 +21,9 @@ use crate::prove::{Difference, What};
 use crate::repair::budget::BUDGET;
 use crate::xml::XML_NS;
 use crate::xsd::{Component, Components, FIRST_XML_SCHEMA, SymbolSpace};
-use pairing::{Pairing, Schemas};
+use pairing::Pairing;
+pub use pairing::Schemas;
+pub use roots::without as for_roots;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Reach {
@@ -32,145 +33,133 @@ pub enum Reach {
     Broad,
 }
 
-pub struct Proposer<'a> {
-    schemas: Schemas<'a>,
+pub fn for_xml_import(schemas: Schemas<'_>) -> Vec<Vec<Operation<'_>>> {
+    vec![attributes::first_edition(schemas.components.schemas()[0]).operations]
 }
 
-impl<'a> Proposer<'a> {
-    pub fn new(reference: Reading<'a>, candidate: Reading<'a>) -> Option<Self> {
-        Some(Self { schemas: Schemas { reference, candidate, components: candidate.components? } })
+pub fn for_difference<'a>(
+    schemas: Schemas<'a>,
+    difference: &Difference,
+    reach: Reach,
+) -> Vec<Vec<Operation<'a>>> {
+    let what = &difference.what;
+    let mut proposals = match reach {
+        Reach::Narrow => {
+            [forms::propose(schemas, difference), mirror::near(schemas, difference)].concat()
+        }
+        Reach::Broad => mirror::anywhere(schemas),
+    };
+    if let (What::Root(root), Reach::Narrow) = (what, reach) {
+        proposals.extend(roots::without(schemas, &[difference]).into_iter().map(Proposal::of));
+        proposals.extend(root.name().into_iter().flat_map(|name| roots::with(schemas, name)));
     }
-
-    /// Makes all of the extra roots among `differences` local at once.
-    pub fn for_roots(&self, differences: &[&Difference]) -> Vec<Vec<Operation<'a>>> {
-        roots::without(self.schemas, differences)
+    if let (What::Root(name) | What::Child { child: name, .. }, Reach::Narrow) = (what, reach) {
+        proposals.extend(name.name().into_iter().flat_map(|name| roots::renamed_to(schemas, name)));
     }
-
-    pub fn for_xml_import(&self) -> Vec<Vec<Operation<'a>>> {
-        vec![attributes::first_edition(self.schemas.components.schemas()[0]).operations]
-    }
-
-    pub fn for_difference(&self, difference: &Difference, reach: Reach) -> Vec<Vec<Operation<'a>>> {
-        let (schemas, what) = (self.schemas, &difference.what);
-        let mut proposals = match reach {
-            Reach::Narrow => {
-                [forms::propose(schemas, difference), mirror::near(schemas, difference)].concat()
+    let declarations = &difference.place.declarations;
+    let pairs = declarations
+        .reference
+        .iter()
+        .flat_map(|&wanted| declarations.candidate.iter().map(move |&present| (wanted, present)));
+    for (wanted, present) in pairs.take(BUDGET.rivals) {
+        let pairing = Pairing::new(schemas, wanted, present);
+        let is_by_wildcard =
+            pairing.is_none() || schemas.reference.grammar[wanted].names.is_wildcard();
+        if is_by_wildcard && reach == Reach::Narrow {
+            proposals.extend(other_processing(schemas.components));
+            continue;
+        }
+        let Some(pairing) = pairing else { continue };
+        let mut own = declarations::small(&pairing);
+        if !what.attributes().is_empty() {
+            own.extend(attributes::propose(&pairing, &what.attributes()));
+        } else if !matches!(what, What::Xsi { .. } | What::Constraint) {
+            own.extend(content::propose(&pairing));
+        }
+        if reach == Reach::Narrow {
+            proposals.extend(own.into_iter().chain(declarations::other_type(&pairing)));
+        } else if !own.is_empty() || !pairing.is_alike() {
+            let whole = declarations::rewritten(&pairing);
+            for using in uses(schemas, present, pairing.layout.element.at) {
+                let for_use = |proposal: &Proposal<'a>| Proposal {
+                    via: [&using.via[..], &proposal.via].concat(),
+                    ..proposal.clone()
+                };
+                proposals.extend(own.iter().chain(&whole).map(for_use));
             }
-            Reach::Broad => mirror::anywhere(schemas),
-        };
-        if let (What::Root(root), Reach::Narrow) = (what, reach) {
-            proposals.extend(roots::without(schemas, &[difference]).into_iter().map(Proposal::of));
-            proposals.extend(root.name().into_iter().flat_map(|name| roots::with(schemas, name)));
+            proposals.extend(whole.into_iter().chain(own));
         }
-        if let (What::Root(name) | What::Child { child: name, .. }, Reach::Narrow) = (what, reach) {
-            proposals
-                .extend(name.name().into_iter().flat_map(|name| roots::renamed_to(schemas, name)));
-        }
-        let declarations = &difference.place.declarations;
-        let pairs = declarations.reference.iter().flat_map(|&wanted| {
-            declarations.candidate.iter().map(move |&present| (wanted, present))
-        });
-        for (wanted, present) in pairs.take(BUDGET.rivals) {
-            let pairing = Pairing::new(schemas, wanted, present);
-            let is_by_wildcard =
-                pairing.is_none() || schemas.reference.grammar[wanted].names.is_wildcard();
-            if is_by_wildcard && reach == Reach::Narrow {
-                proposals.extend(other_processing(schemas.components));
+    }
+    let edits = proposals.into_iter().flat_map(Proposal::variants);
+    edits.filter(|edit| !edit.is_empty()).map(|edit| completed(schemas, edit)).collect()
+}
+
+/// How its parents reach a declaration.
+fn uses<'a>(schemas: Schemas<'a>, id: ElementId, declaration: Component<'a>) -> Vec<Usage<'a>> {
+    let Schemas { candidate, components, .. } = schemas;
+    let leads_to = |usage: &Usage<'a>| match layout::follow(components, usage, "ref").pop() {
+        Some(global) => (global.at == declaration).then_some(global),
+        None => (usage.at == declaration).then(|| usage.clone()),
+    };
+    let grammar = candidate.grammar;
+    let is_parent =
+        |&parent: &ElementId| grammar.pool.elements(grammar[parent].content).contains(&id);
+    let uses_in = |layout: Layout<'a>| {
+        layout
+            .particle
+            .leaves()
+            .into_iter()
+            .filter_map(|leaf| leads_to(leaf.path.last()?))
+            .collect::<Vec<_>>()
+    };
+    let named = grammar.element_ids().filter(|&parent| !grammar[parent].names.is_wildcard());
+    named
+        .filter(is_parent)
+        .filter_map(|parent| candidate.layout(parent))
+        .flat_map(uses_in)
+        .take(4 * BUDGET.rivals)
+        .collect()
+}
+
+/// Adds the reference's components that the edit names and the candidate lacks, and an import of `xml:`.
+fn completed<'a>(schemas: Schemas<'a>, mut edit: Vec<Operation<'a>>) -> Vec<Operation<'a>> {
+    let Schemas { reference, components, .. } = schemas;
+    let near = edit[0].at;
+    let declared = |operation: &Operation<'a>| match &operation.action {
+        Action::After(piece) | Action::Append(piece) => match piece.get("name") {
+            Some(Value::Text(name)) => Some((
+                SymbolSpace::of(piece.tag)?,
+                crate::xml::Name::new(operation.at.namespace(), &name.text),
+            )),
+            _ => None,
+        },
+        _ => None,
+    };
+    let mut seen: Vec<_> = edit.iter().filter_map(declared).collect();
+    let mut next = 0;
+    while let Some(operation) = edit.get(next) {
+        for (kind, name) in operation.references() {
+            if seen.contains(&(kind, name.clone())) {
                 continue;
             }
-            let Some(pairing) = pairing else { continue };
-            let mut own = declarations::small(&pairing);
-            if !what.attributes().is_empty() {
-                own.extend(attributes::propose(&pairing, &what.attributes()));
-            } else if !matches!(what, What::Xsi { .. } | What::Constraint) {
-                own.extend(content::propose(&pairing));
+            let is_import =
+                |own: Component| own.tag() == "import" && own.get("namespace") == Some(XML_NS);
+            if &*name.ns == XML_NS && !near.schema().children().any(is_import) {
+                let import = Piece::new("import")
+                    .with("namespace", XML_NS)
+                    .with("schemaLocation", FIRST_XML_SCHEMA);
+                edit.push(Operation::prepend(near.schema(), import));
+            } else if components.global(kind, &name).is_none() {
+                let needed = reference.components.and_then(|theirs| theirs.global(kind, &name));
+                edit.extend(
+                    needed.and_then(|needed| mirror::transplant(components, needed, Some(near))),
+                );
             }
-            if reach == Reach::Narrow {
-                proposals.extend(own.into_iter().chain(declarations::other_type(&pairing)));
-            } else if !own.is_empty() || !pairing.is_alike() {
-                let whole = declarations::rewritten(&pairing);
-                for using in self.uses(present, pairing.layout.element.at) {
-                    let for_use = |proposal: &Proposal<'a>| Proposal {
-                        via: [&using.via[..], &proposal.via].concat(),
-                        ..proposal.clone()
-                    };
-                    proposals.extend(own.iter().chain(&whole).map(for_use));
-                }
-                proposals.extend(whole.into_iter().chain(own));
-            }
+            seen.push((kind, name));
         }
-        let edits = proposals.into_iter().flat_map(Proposal::variants);
-        edits.filter(|edit| !edit.is_empty()).map(|edit| self.completed(edit)).collect()
+        next += 1;
     }
-
-    /// How its parents reach a declaration.
-    fn uses(&self, id: ElementId, declaration: Component<'a>) -> Vec<Usage<'a>> {
-        let Schemas { candidate, components, .. } = self.schemas;
-        let leads_to = |usage: &Usage<'a>| match layout::follow(components, usage, "ref").pop() {
-            Some(global) => (global.at == declaration).then_some(global),
-            None => (usage.at == declaration).then(|| usage.clone()),
-        };
-        let grammar = candidate.grammar;
-        let is_parent =
-            |&parent: &ElementId| grammar.pool.elements(grammar[parent].content).contains(&id);
-        let uses_in = |layout: Layout<'a>| {
-            layout
-                .particle
-                .leaves()
-                .into_iter()
-                .filter_map(|leaf| leads_to(leaf.path.last()?))
-                .collect::<Vec<_>>()
-        };
-        let named = grammar.element_ids().filter(|&parent| !grammar[parent].names.is_wildcard());
-        named
-            .filter(is_parent)
-            .filter_map(|parent| candidate.layout(parent))
-            .flat_map(uses_in)
-            .take(4 * BUDGET.rivals)
-            .collect()
-    }
-
-    /// Adds the reference's components that the edit names and the candidate lacks, and an import of `xml:`.
-    fn completed(&self, mut edit: Vec<Operation<'a>>) -> Vec<Operation<'a>> {
-        let Schemas { reference, components, .. } = self.schemas;
-        let near = edit[0].at;
-        let declared = |operation: &Operation<'a>| match &operation.action {
-            Action::After(piece) | Action::Append(piece) => match piece.get("name") {
-                Some(Value::Text(name)) => Some((
-                    SymbolSpace::of(piece.tag)?,
-                    crate::xml::Name::new(operation.at.namespace(), &name.text),
-                )),
-                _ => None,
-            },
-            _ => None,
-        };
-        let mut seen: Vec<_> = edit.iter().filter_map(declared).collect();
-        let mut next = 0;
-        while let Some(operation) = edit.get(next) {
-            for (kind, name) in operation.references() {
-                if seen.contains(&(kind, name.clone())) {
-                    continue;
-                }
-                let is_import =
-                    |own: Component| own.tag() == "import" && own.get("namespace") == Some(XML_NS);
-                if &*name.ns == XML_NS && !near.schema().children().any(is_import) {
-                    let import = Piece::new("import")
-                        .with("namespace", XML_NS)
-                        .with("schemaLocation", FIRST_XML_SCHEMA);
-                    edit.push(Operation::prepend(near.schema(), import));
-                } else if components.global(kind, &name).is_none() {
-                    let needed = reference.components.and_then(|theirs| theirs.global(kind, &name));
-                    edit.extend(
-                        needed
-                            .and_then(|needed| mirror::transplant(components, needed, Some(near))),
-                    );
-                }
-                seen.push((kind, name));
-            }
-            next += 1;
-        }
-        edit
-    }
+    edit
 }
 
 /// Has one wildcard, or all in one parent, check more or less.

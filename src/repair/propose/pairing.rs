@@ -28,8 +28,9 @@ impl<'a> Schemas<'a> {
         let mut proposals = Vec::new();
         for style in Style::ALL {
             let mut renderer = Renderer::new(self.reference, self.components, usage.at, style);
-            let proposal = write(&mut renderer)
-                .map(|operations| usage.propose(operations).and(renderer.declarations()));
+            let proposal = write(&mut renderer).map(|operations| {
+                usage.propose(operations.into_iter().chain(renderer.declarations()))
+            });
             proposals.extend(proposal.filter(|proposal| !proposals.contains(proposal)));
         }
         proposals
