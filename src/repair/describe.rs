@@ -2,7 +2,7 @@
 
 use super::outcome::{Obstacle, Outcome, Step};
 use super::piece::{Action, Operation, Piece, Value};
-use super::progress::{is_rest_of, is_same};
+use super::progress::{is_extra_root, is_rest_of, is_same};
 use crate::prove::{Difference, DifferenceKind};
 use crate::words::{self, quoted};
 
@@ -68,15 +68,8 @@ pub fn mended(outcome: &Outcome, differences: &[Difference]) -> String {
         step.removed.is_empty()
             || served.any(|own| differences.iter().any(|other| is_rest_of(own, other)))
     };
-    let is_roots = |removed: &[Difference]| {
-        removed.len() > 1
-            && removed.iter().all(|own| {
-                own.kind() == DifferenceKind::Root
-                    && own.accepted_by == crate::side::Side::Candidate
-            })
-    };
     let sentences = outcome.steps.iter().filter(is_concerned).map(|Step { words, removed, .. }| {
-        if is_roots(removed) {
+        if removed.len() > 1 && removed.iter().all(is_extra_root) {
             format!(
                 "Declare {} where they are used, and drop those that are not. Any global element of an XSD can be a root. Other schemas can then no longer refer to them.",
                 words::count(removed.len(), "element")

@@ -1,6 +1,11 @@
 //! Compares the differences before an edit with those after it. The reference is the same in both.
 
 use crate::prove::{Difference, DifferenceKind};
+use crate::side::Side;
+
+pub fn is_extra_root(difference: &Difference) -> bool {
+    difference.kind() == DifferenceKind::Root && difference.accepted_by == Side::Candidate
+}
 
 fn is_same_place(a: &Difference, b: &Difference) -> bool {
     let (ours, theirs) = (&a.place.declarations.reference, &b.place.declarations.reference);

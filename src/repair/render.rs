@@ -81,16 +81,19 @@ pub fn spelt<'a>(spelling: &Spelling) -> Typed<'a> {
     Typed::Anonymous(Piece::new("simpleType").holding([step]))
 }
 
-/// A name from `stem` that no component of this kind has, nor any in `taken`.
+/// Takes a name from `stem` that no component of this kind has, nor any in `taken`.
 pub fn unused_name(
     components: &Components,
     kind: SymbolSpace,
     stem: &Name,
-    taken: &[Name],
+    taken: &mut Vec<Name>,
 ) -> Name {
     let numbered = (2..).map(|number| Name::new(&stem.ns, &format!("{}{number}", stem.local)));
     let is_free = |name: &Name| components.global(kind, name).is_none() && !taken.contains(name);
-    std::iter::once(stem.clone()).chain(numbered).find(is_free).unwrap_or_else(|| stem.clone())
+    let name =
+        std::iter::once(stem.clone()).chain(numbered).find(is_free).unwrap_or_else(|| stem.clone());
+    taken.push(name.clone());
+    name
 }
 
 pub struct Renderer<'a> {
@@ -133,14 +136,8 @@ impl<'a> Renderer<'a> {
     }
 
     fn type_name(&mut self, stem: &str) -> Name {
-        let name = unused_name(
-            self.candidate,
-            SymbolSpace::Type,
-            &Name::new(self.near.namespace(), stem),
-            &self.taken,
-        );
-        self.taken.push(name.clone());
-        name
+        let stem = Name::new(self.near.namespace(), stem);
+        unused_name(self.candidate, SymbolSpace::Type, &stem, &mut self.taken)
     }
 
     pub fn simple(&self, datatype: &Type) -> Typed<'a> {
@@ -191,8 +188,12 @@ impl<'a> Renderer<'a> {
         }
     }
 
+    pub fn any_attribute(&self, wildcard: &Wildcard) -> Option<Piece<'a>> {
+        self.wildcards("anyAttribute", wildcard).into_iter().next()
+    }
+
     /// One wildcard for each value of `namespace` that it takes.
-    pub fn wildcards(&self, tag: &'a str, wildcard: &Wildcard) -> Vec<Piece<'a>> {
+    fn wildcards(&self, tag: &'a str, wildcard: &Wildcard) -> Vec<Piece<'a>> {
         let piece = |namespace: String| {
             let namespace = Some(namespace.as_str()).filter(|&namespace| namespace != "##any");
             Piece::new(tag)
@@ -320,12 +321,7 @@ impl<'a> Renderer<'a> {
         }
         let mut attributes: Vec<_> =
             outline.attributes.iter().map(|attribute| self.attribute(attribute)).collect();
-        attributes.extend(
-            outline
-                .any_attribute
-                .iter()
-                .flat_map(|wildcard| self.wildcards("anyAttribute", wildcard).into_iter().take(1)),
-        );
+        attributes.extend(outline.any_attribute.as_ref().and_then(|any| self.any_attribute(any)));
         let definition = Piece::new("complexType");
         Some(Typed::Anonymous(match &outline.content {
             Content::Simple(datatype) if *datatype == Type::empty() => {

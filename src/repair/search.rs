@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::budget::BUDGET;
 use super::outcome::{Obstacle, Outcome};
-use super::progress::is_same;
+use super::progress::{is_extra_root, is_same};
 use super::propose::{Reach, for_difference, for_roots};
 use super::repairer::{Applied, Edit, Repairer};
 use crate::prove::{Difference, DifferenceKind, Holder};
@@ -129,12 +129,9 @@ impl Search<'_> {
         open: &[Difference],
         widest: Reach,
     ) -> Vec<Edit> {
-        let is_extra_root = |own: &&Difference| {
-            own.kind() == DifferenceKind::Root && own.accepted_by == Side::Candidate
-        };
-        let roots: Vec<_> = open.iter().filter(is_extra_root).collect();
+        let roots: Vec<_> = open.iter().filter(|own| is_extra_root(own)).collect();
         let mut edits = Vec::new();
-        if is_extra_root(&next) && roots.len() > 1 {
+        if is_extra_root(next) && roots.len() > 1 {
             edits = self.repairer.edits(state, |schemas| for_roots(schemas, &roots));
         }
         for reach in [Reach::Narrow, Reach::Broad].into_iter().filter(|&own| own <= widest) {

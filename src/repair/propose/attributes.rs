@@ -117,15 +117,10 @@ fn changed<'a>(pairing: &Pairing<'a>, old: &Attribute, new: &Attribute) -> Vec<H
         let default =
             new.default.as_deref().filter(|_| !new.is_required && using.at.raw("fixed").is_none());
         let keeps_default = !new.is_required && old.default.is_some();
-        let operations = [
-            Operation::set(using.at, "use", new.is_required.then_some("required")),
-            Operation::set(using.at, "default", default),
-        ];
-        hunks.push(vec![using.propose(operations.into_iter().take(if keeps_default {
-            1
-        } else {
-            2
-        }))]);
+        let mut operations =
+            vec![Operation::set(using.at, "use", new.is_required.then_some("required"))];
+        operations.extend((!keeps_default).then(|| Operation::set(using.at, "default", default)));
+        hunks.push(vec![using.propose(operations)]);
     }
     if old.datatype != new.datatype {
         let declaration = layout::follow(pairing.schemas.components, using, "ref")
@@ -158,12 +153,12 @@ fn changed<'a>(pairing: &Pairing<'a>, old: &Attribute, new: &Attribute) -> Vec<H
 
 /// In the first edition of the xml namespace's schema, `xml:lang` cannot be empty.
 pub fn first_edition(schema: Component<'_>) -> Proposal<'_> {
-    let imports = schema
-        .children()
-        .filter(|own| own.tag() == "import" && own.get("namespace") == Some(XML_NS));
-    Proposal::of(
-        imports.map(|import| Operation::set(import, "schemaLocation", Some(FIRST_XML_SCHEMA))),
-    )
+    let locate = |import| Operation::set(import, "schemaLocation", Some(FIRST_XML_SCHEMA));
+    Proposal::of(schema.children().filter(|&own| imports_xml(own)).map(locate))
+}
+
+pub fn imports_xml(directive: Component) -> bool {
+    directive.tag() == "import" && directive.get("namespace") == Some(XML_NS)
 }
 
 fn wildcard<'a>(pairing: &Pairing<'a>) -> Hunk<'a> {
@@ -172,18 +167,12 @@ fn wildcard<'a>(pairing: &Pairing<'a>) -> Hunk<'a> {
         _ if wanted.any_attribute == present.any_attribute => Vec::new(),
         (Some(old), None) => vec![old.propose([Operation::remove(old.at)])],
         (Some(old), Some(new)) => schemas.rendered(old, |renderer| {
-            Some(vec![Operation::replace(
-                old.at,
-                renderer.wildcards("anyAttribute", new).into_iter().next()?,
-            )])
+            Some(vec![Operation::replace(old.at, renderer.any_attribute(new)?)])
         }),
         (None, new) => (layout.bodies.iter().rev())
             .flat_map(|body| {
                 schemas.rendered(body, |renderer| {
-                    Some(vec![Operation::append(
-                        body.at,
-                        renderer.wildcards("anyAttribute", new.as_ref()?).into_iter().next()?,
-                    )])
+                    Some(vec![Operation::append(body.at, renderer.any_attribute(new.as_ref()?)?)])
                 })
             })
             .collect(),

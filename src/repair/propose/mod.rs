@@ -142,9 +142,7 @@ fn completed<'a>(schemas: Schemas<'a>, mut edit: Vec<Operation<'a>>) -> Vec<Oper
             if seen.contains(&(kind, name.clone())) {
                 continue;
             }
-            let is_import =
-                |own: Component| own.tag() == "import" && own.get("namespace") == Some(XML_NS);
-            if &*name.ns == XML_NS && !near.schema().children().any(is_import) {
+            if &*name.ns == XML_NS && !near.schema().children().any(attributes::imports_xml) {
                 let import = Piece::new("import")
                     .with("namespace", XML_NS)
                     .with("schemaLocation", FIRST_XML_SCHEMA);

@@ -78,13 +78,8 @@ fn made_local<'a>(
     }
     (!is_substituted && global.get("substitutionGroup").is_none()).then_some(())?;
     let mut unused = |kind, suffix| {
-        taken.push(unused_name(
-            components,
-            kind,
-            &Name::new(&name.ns, &format!("{}{suffix}", name.local)),
-            taken,
-        ));
-        taken[taken.len() - 1].clone()
+        let stem = Name::new(&name.ns, &format!("{}{suffix}", name.local));
+        unused_name(components, kind, &stem, taken)
     };
     let local = Value::Local(name.clone());
     let is_tied = global.child(&["key", "keyref", "unique"]).is_some()
