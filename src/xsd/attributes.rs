@@ -18,10 +18,7 @@ pub struct Attributes {
 
 impl Attributes {
     pub fn any() -> Self {
-        Self {
-            uses: Vec::new(),
-            wildcard: Some(Wildcard { names: NameClass::Any, process: Process::Lax, site: None }),
-        }
+        Self { uses: Vec::new(), wildcard: Some(Wildcard::any(Process::Lax)) }
     }
 
     fn add(&mut self, name: Name, pattern: Option<Pat>) {
@@ -145,6 +142,11 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    pub(super) fn undeclared_attribute(&mut self, names: NameClass, site: &Site) -> Pat {
+        let datatype = Type::text().read_as(Reading::NoValue);
+        self.grammar.attribute(names, ValueDecl { datatype, default: None, site: site.clone() })
+    }
+
     pub(super) fn attribute_pattern(
         &mut self,
         attributes: &Attributes,
@@ -175,15 +177,9 @@ impl<'a> Lowering<'a> {
                 }
             }
             if wildcard.process != Process::Strict {
-                let value = ValueDecl {
-                    datatype: Type::text().read_as(Reading::NoValue),
-                    default: None,
-                    site: wildcard.site.as_ref().unwrap_or(owner).clone(),
-                };
-                branches.push(
-                    self.grammar
-                        .attribute(wildcard.names.clone().except(NameClass::of(taken)), value),
-                );
+                let names = wildcard.names.clone().except(NameClass::of(taken));
+                let site = wildcard.site.as_ref().unwrap_or(owner);
+                branches.push(self.undeclared_attribute(names, site));
             }
             wildcard.record(&branches, &mut self.grammar.writing);
             let any = self.grammar.pool.choice(&branches);

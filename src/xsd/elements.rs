@@ -36,11 +36,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn lower_elements(&mut self) -> Lower<()> {
         self.find_substitutes()?;
         self.find_derived_types()?;
-        self.grammar.start = self.wildcard(&Wildcard {
-            names: NameClass::Any,
-            process: Process::Strict,
-            site: None,
-        })?;
+        self.grammar.start = self.wildcard(&Wildcard::any(Process::Strict))?;
         // Each global element is a root by its own right, not a part of some wildcard.
         self.grammar.writing.wildcards.clear();
         // Unused components are lowered for the sake of their errors.
@@ -159,14 +155,9 @@ impl<'a> Lowering<'a> {
         }
         let content = if process == Process::Skip {
             let inner = self.undeclared_element(NameClass::Any, process, site);
-            let value = ValueDecl {
-                datatype: Type::text().read_as(Reading::NoValue),
-                default: None,
-                site: site.clone(),
-            };
             let branches = [
                 self.grammar.use_element(inner, site),
-                self.grammar.attribute(NameClass::Any, value),
+                self.undeclared_attribute(NameClass::Any, site),
                 Pat::TEXT,
             ];
             let any = self.grammar.pool.choice(&branches);

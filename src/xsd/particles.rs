@@ -109,8 +109,7 @@ impl<'a> Lowering<'a> {
 
     /// The children that `xs:anyType` allows.
     pub(super) fn any_children(&mut self) -> Lower<Pat> {
-        let any =
-            self.wildcard(&Wildcard { names: NameClass::Any, process: Process::Lax, site: None })?;
+        let any = self.wildcard(&Wildcard::any(Process::Lax))?;
         Ok(self.grammar.pool.repeat(any, 0, None))
     }
 

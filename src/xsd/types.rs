@@ -55,31 +55,26 @@ impl<'a> Lowering<'a> {
     }
 
     fn base(&self, of: TypeRef<'a>) -> Lower<Option<(TypeRef<'a>, Method)>> {
-        let definition = match of {
+        let base = match of {
             TypeRef::Any => return Ok(None),
             TypeRef::Builtin(name) => {
-                return Ok(Some((
-                    datatype::builtin_base(name).map_or(TypeRef::Any, TypeRef::Builtin),
-                    Method::Restriction,
-                )));
+                datatype::builtin_base(name).map_or(TypeRef::Any, TypeRef::Builtin)
             }
-            TypeRef::Defined(definition) => definition,
+            TypeRef::Defined(definition) => match derivation(definition) {
+                Some(step) => {
+                    let base = self
+                        .type_in(step, "base")?
+                        .ok_or_else(|| step.fault("needs a base type"))?;
+                    if step.tag() == "extension" {
+                        return Ok(Some((base, Method::Extension)));
+                    }
+                    base
+                }
+                None if definition.tag() == "simpleType" => TypeRef::Builtin("anySimpleType"),
+                None => TypeRef::Any,
+            },
         };
-        let Some(step) = derivation(definition) else {
-            return Ok(Some((
-                if definition.tag() == "simpleType" {
-                    TypeRef::Builtin("anySimpleType")
-                } else {
-                    TypeRef::Any
-                },
-                Method::Restriction,
-            )));
-        };
-        let base = self.type_in(step, "base")?.ok_or_else(|| step.fault("needs a base type"))?;
-        Ok(Some((
-            base,
-            if step.tag() == "extension" { Method::Extension } else { Method::Restriction },
-        )))
+        Ok(Some((base, Method::Restriction)))
     }
 
     /// `of` and its ancestors, each with the method by which the one before derives from it.
@@ -102,13 +97,9 @@ impl<'a> Lowering<'a> {
                     && let Some(union) = definition.child(&["union"])
                     && !self.is_complex(current)
                 {
-                    let members = self.member_types(union)?;
-                    found.extend(
-                        members
-                            .into_iter()
-                            .filter(|member| !found.contains(member))
-                            .collect::<Vec<_>>(),
-                    );
+                    let mut members = self.member_types(union)?;
+                    members.retain(|member| !found.contains(member));
+                    found.extend(members);
                 }
             }
             next += 1;

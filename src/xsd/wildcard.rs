@@ -20,6 +20,11 @@ pub struct Wildcard {
 }
 
 impl Wildcard {
+    /// One that no schema writes, and that takes every name.
+    pub fn any(process: Process) -> Self {
+        Self { names: NameClass::Any, process, site: None }
+    }
+
     pub fn of(any: Component) -> Self {
         let namespace = |token| match token {
             "##targetNamespace" => NameClass::Namespace(any.namespace().into()),
