@@ -154,11 +154,7 @@ impl Schema {
         job: impl for<'a> FnOnce(Option<&'a xsd::Components<'a>>) -> T,
     ) -> T {
         match self.language {
-            Language::Xsd => {
-                xsd::with_components(&self.rewritten(|_| None), &self.renaming, |components| {
-                    job(components.ok())
-                })
-            }
+            Language::Xsd => xsd::with_components(&self.rewritten(|_| None), &self.renaming, job),
             Language::RelaxNg => job(None),
         }
     }

@@ -29,10 +29,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use components::{Component, Components, SymbolSpace};
 pub use documents::{FIRST_XML_SCHEMA, SUPPLIED_XML_SCHEMA, UnlocatedImport};
 pub use library::COMPONENTS_ROOT;
-pub use outside::{Compiled, Objection, Version};
+pub use outside::{Compiled, Objection};
 pub use particles::PARTICLES;
 pub use reading::with_components;
 pub use wildcard::Wildcard;
+pub use xsd_schema::XsdVersion as Version;
 
 use crate::grammar::{ElementId, Grammar, IdRules, Pat};
 use crate::limits;

@@ -11,12 +11,6 @@ use crate::source::{SchemaFile, SourceError};
 
 const BASE: &str = "memory://schema/";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Version {
-    V1_0,
-    V1_1,
-}
-
 /// Serves the copies and nothing else.
 #[derive(Debug)]
 struct Copies(Vec<SchemaFile>);
@@ -47,8 +41,7 @@ pub struct Objection {
 pub struct Compiled(SchemaSet);
 
 impl Compiled {
-    pub fn new(files: &[SchemaFile], version: Version) -> Result<Self, SourceError> {
-        let version = if version == Version::V1_1 { XsdVersion::V1_1 } else { XsdVersion::V1_0 };
+    pub fn new(files: &[SchemaFile], version: XsdVersion) -> Result<Self, SourceError> {
         let builder = SchemaSetBuilder::with_resolver(
             SchemaResolver::with_loader(Box::new(Copies(files.to_vec()))),
             version,

@@ -3,24 +3,18 @@
 use std::sync::Arc;
 
 use super::components::Components;
-use super::{Lower, documents};
+use super::documents;
 use crate::source::Source;
 use crate::xml::NamespaceMap;
 
+/// `job` gets none if the schema does not load.
 pub fn with_components<T>(
     main: &Arc<Source>,
     renaming: &NamespaceMap,
-    job: impl for<'a> FnOnce(Lower<&'a Components<'a>>) -> T,
+    job: impl for<'a> FnOnce(Option<&'a Components<'a>>) -> T,
 ) -> T {
-    let documents = match documents::load(main, "", &[]) {
-        Ok(documents) => documents,
-        Err(error) => return job(Err(error)),
-    };
-    let trees: Lower<Vec<_>> =
-        documents.members.iter().map(|member| member.source.parse_xml()).collect();
-    let components = trees
-        .as_ref()
-        .map_err(Clone::clone)
-        .and_then(|trees| Components::index(&documents.members, trees, renaming));
-    job(components.as_ref().map_err(Clone::clone))
+    let Ok(documents) = documents::load(main, "", &[]) else { return job(None) };
+    let trees = documents.members.iter().map(|member| member.source.parse_xml().ok());
+    let Some(trees) = trees.collect::<Option<Vec<_>>>() else { return job(None) };
+    job(Components::index(&documents.members, &trees, renaming).ok().as_ref())
 }
