@@ -8,11 +8,11 @@ use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{NonNull, null, null_mut};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::sync::{Arc, Mutex, Once};
 
 use libxml::bindings as c;
 
-use super::{Engine, Judge, Verdict, patience};
+use super::{Engine, Judge, Verdict, lock, patience};
 use crate::limits;
 use crate::schema::{Language, Schema};
 use crate::source::SchemaFile;
@@ -75,7 +75,7 @@ impl Worker {
 
 impl Judge for Mutex<Result<Worker, String>> {
     fn judge(&self, documents: &[&str]) -> Answer {
-        let mut state = self.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = lock(self);
         let worker = state.as_ref().map_err(Clone::clone)?;
         let batches = documents.chunks(250).map(|batch| {
             worker

@@ -10,9 +10,13 @@ use super::protocol::Answer;
 
 const MOST_LINE_BYTES: u64 = 64 << 10;
 
-pub enum Silence {
+/// Why an exchange with a program ended early.
+pub enum Breakdown {
     Died,
     Hung,
+    OutOfTurn,
+    AnsweredTwice,
+    Version(usize),
 }
 
 pub struct Process {
@@ -56,10 +60,10 @@ impl Process {
         let _ = self.requests.send(request);
     }
 
-    pub fn answer(&self) -> Result<Answer, Silence> {
+    pub fn answer(&self) -> Result<Answer, Breakdown> {
         self.answers.recv_timeout(patience()).map_err(|error| match error {
-            RecvTimeoutError::Disconnected => Silence::Died,
-            RecvTimeoutError::Timeout => Silence::Hung,
+            RecvTimeoutError::Disconnected => Breakdown::Died,
+            RecvTimeoutError::Timeout => Breakdown::Hung,
         })
     }
 

@@ -4,13 +4,13 @@ use std::io;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use tempfile::TempDir;
 
-use super::process::{Process, Silence};
+use super::process::{Breakdown, Process};
 use super::protocol::{self, Answer, Syntax};
-use super::{Judge, Verdict, patience};
+use super::{Judge, Verdict, lock, patience};
 use crate::schema::{Language, Schema};
 use crate::source::SchemaFile;
 
@@ -87,8 +87,8 @@ impl Program {
                 state.running = Some(running);
                 return Ok(result);
             }
-            Err(Breakdown::Silence(Silence::Died)) => format!("died{when}"),
-            Err(Breakdown::Silence(Silence::Hung)) => {
+            Err(Breakdown::Died) => format!("died{when}"),
+            Err(Breakdown::Hung) => {
                 format!("hung for {} s{when} and was stopped", patience().as_secs())
             }
             Err(Breakdown::OutOfTurn) => {
@@ -117,31 +117,16 @@ impl Program {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-enum Breakdown {
-    Silence(Silence),
-    OutOfTurn,
-    AnsweredTwice,
-    Version(usize),
-}
-
 impl Running {
     fn spawn(command: &mut Command) -> io::Result<Self> {
         let process = Process::spawn(command)?;
         Ok(Self { process, has_greeted: false, loaded: Vec::new(), asked: 0 })
     }
 
-    fn answer(&self) -> Result<Answer, Breakdown> {
-        self.process.answer().map_err(Breakdown::Silence)
-    }
-
     fn greet(&mut self) -> Result<Greeting, Breakdown> {
         let mut greeting = Greeting::new();
         while !self.has_greeted {
-            match self.answer()? {
+            match self.process.answer()? {
                 Answer::Reads(syntax, version)
                     if greeting.iter().all(|(own, _)| *own != syntax) =>
                 {
@@ -162,7 +147,7 @@ impl Running {
             return Ok(Ok(()));
         }
         self.process.send(protocol::load(copy.number, copy.syntax, &copy.main));
-        match self.answer()? {
+        match self.process.answer()? {
             Answer::Loaded(number, outcome) if number == copy.number => {
                 Ok(outcome.inspect(|()| self.loaded.push(number)))
             }
@@ -176,7 +161,7 @@ impl Running {
         self.asked = numbers.end;
         let request = |(number, text): (usize, &&str)| protocol::judge(number, copy.number, text);
         self.process.send(numbers.clone().zip(documents).map(request).collect::<Vec<_>>().concat());
-        let verdict = |asked| match self.answer()? {
+        let verdict = |asked| match self.process.answer()? {
             Answer::Judged(number, verdict) if number == asked => Ok(verdict),
             other => Err(self.misfit(&other, asked)),
         };

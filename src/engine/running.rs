@@ -1,14 +1,14 @@
 //! The engines of one run, and their verdicts.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::custom::Custom;
 use super::verdicts::MOST_CUSTOM_ENGINES;
-use super::{Engine, EngineCommand, EngineName, EngineVerdicts, Judge, Verdict, java, own};
+use super::{Engine, EngineCommand, EngineName, EngineVerdicts, Judge, Verdict, java, lock, own};
 use crate::schema::Schema;
 
 /// What became of one engine in a run.
@@ -73,24 +73,15 @@ impl Engines {
     }
 
     fn note(&self, engine: EngineName, problem: String) {
-        self.problems
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(engine)
-            .or_default()
-            .push(problem);
+        lock(&self.problems).entry(engine).or_default().push(problem);
     }
 
     pub fn statuses(&self) -> Vec<Status> {
-        let noted = self.problems.lock().unwrap_or_else(PoisonError::into_inner);
+        let noted = lock(&self.problems);
         let status = |(name, engine): &(EngineName, Box<dyn Engine>)| {
             let version = engine.version();
-            let mut problems: Vec<String> = version
-                .clone()
-                .err()
-                .into_iter()
-                .chain(noted.get(name).into_iter().flatten().cloned())
-                .collect();
+            let mut problems = noted.get(name).cloned().unwrap_or_default();
+            problems.extend(version.clone().err());
             problems.sort();
             problems.dedup();
             Status { name: *name, version: version.ok(), problems }
