@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::blame::{Blame, BlameFinder};
-use super::{LoadedPair, Trial, tree_of};
+use super::{LoadedPair, Trial, engine_quirks, tree_of};
 use crate::diagnostic;
 use crate::engine::{EngineName, Engines, LoadedSchema, Standing, Topic};
 use crate::finding::{Example, Finding, Kind, Report};
@@ -59,13 +59,6 @@ pub fn report(engines: &Engines, loaded: &LoadedPair, trials: &[Trial], report: 
             report.notes.extend(notes);
             continue;
         }
-        let mut topics: Vec<&Topic> = shown.iter().map(|(departure, _)| &departure.topic).collect();
-        topics.sort();
-        topics.dedup();
-        let title = format!(
-            "{engine} departs from the other validators on {}.",
-            words::list(topics, "and", 10)
-        );
         notes.extend(shown.iter().filter(|(departure, _)| departure.accepts).filter_map(
             |(departure, _)| {
                 let fault = first_fault(&loaded.0[departure.side].schema, &departure.document)?;
@@ -73,16 +66,9 @@ pub fn report(engines: &Engines, loaded: &LoadedPair, trials: &[Trial], report: 
             },
         ));
         shown.iter_mut().for_each(|(_, example)| add_verdicts(example));
-        report.findings.push(Finding {
-            examples: shown.into_iter().map(|(_, example)| example).collect(),
-            notes,
-            ..Finding::new(
-                Kind::EngineQuirk,
-                format!("engine-quirk/{}", engine.id()),
-                title,
-                Vec::new(),
-            )
-        });
+        let (topics, examples) =
+            shown.into_iter().map(|(own, example)| (own.topic, example)).unzip();
+        report.findings.push(Finding { notes, ..engine_quirks::finding(engine, topics, examples) });
     }
 }
 

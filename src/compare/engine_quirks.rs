@@ -1,6 +1,6 @@
 //! Documents on which engines disagree about one and the same schema.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::blame::{Blame, BlameFinder};
 use super::{LoadedPair, Trial};
@@ -76,20 +76,14 @@ pub fn report(trials: &[Trial], loaded: &LoadedPair, report: &mut Report) {
     }
     for (engine, mut shown) in by_engine {
         shown.sort_by(|a, b| a.0.cmp(&b.0));
-        let (mut topics, examples): (Vec<Topic>, Vec<Example>) = shown.into_iter().unzip();
-        topics.dedup();
-        let title = format!(
-            "{engine} departs from the other validators on {}.",
-            words::list(topics, "and", 10)
-        );
-        report.findings.push(Finding {
-            examples,
-            ..Finding::new(
-                Kind::EngineQuirk,
-                format!("engine-quirk/{}", engine.id()),
-                title,
-                Vec::new(),
-            )
-        });
+        let (topics, examples) = shown.into_iter().unzip();
+        report.findings.push(finding(engine, topics, examples));
     }
+}
+
+pub fn finding(engine: EngineName, topics: BTreeSet<Topic>, examples: Vec<Example>) -> Finding {
+    let topics = words::list(topics, "and", 10);
+    let title = format!("{engine} departs from the other validators on {topics}.");
+    let id = format!("engine-quirk/{}", engine.id());
+    Finding { examples, ..Finding::new(Kind::EngineQuirk, id, title, Vec::new()) }
 }

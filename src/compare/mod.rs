@@ -66,7 +66,13 @@ fn accepted_only_by(verdicts: Pair<EngineVerdicts>) -> Option<Side> {
 
 struct LoadedPair<'a>(Pair<LoadedSchema<'a>>);
 
-impl LoadedPair<'_> {
+impl<'a> LoadedPair<'a> {
+    fn new(engines: &'a Engines, schemas: Pair<&Arc<Schema>>) -> Self {
+        let (reference, candidate) =
+            rayon::join(|| engines.load(schemas.reference), || engines.load(schemas.candidate));
+        Self(Pair { reference, candidate })
+    }
+
     fn judge(&self, documents: &[&str]) -> Vec<Pair<EngineVerdicts>> {
         let (reference, candidate) =
             rayon::join(|| self.0.reference.judge(documents), || self.0.candidate.judge(documents));
@@ -120,11 +126,7 @@ impl Comparison<'_> {
         };
 
         (self.progress)("loading the schemas into the engines");
-        let (reference, candidate) = rayon::join(
-            || self.engines.load(&schemas.reference),
-            || self.engines.load(&schemas.candidate),
-        );
-        let loaded = LoadedPair(Pair { reference, candidate });
+        let loaded = LoadedPair::new(self.engines, Pair::new(|side| &schemas[side]));
         (self.progress)(&format!("validating {} documents", run.generated + run.curated));
         let documents =
             corpus.documents.into_iter().chain(std::mem::take(&mut self.curated)).collect();

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::LoadedPair;
 use crate::engine::Engines;
 use crate::files::Error;
 use crate::finding::{Citation, Example, Finding, Kind, Report};
@@ -159,19 +160,18 @@ impl Renaming {
 
     /// Adds the changes to the report.
     pub fn conclude(self, candidate: &Arc<Schema>, engines: &Engines, report: &mut Report) {
-        let custom_loaded = (!self.found.is_empty())
-            .then(|| rayon::join(|| engines.load(&self.original), || engines.load(candidate)));
-        for (Change { namespaces, witness }, (reference, loaded)) in
-            self.found.iter().rev().zip(custom_loaded.iter().cycle())
-        {
+        let schemas = Pair { reference: &self.original, candidate };
+        let mut loaded = None;
+        for Change { namespaces, witness } in self.found.iter().rev() {
+            let LoadedPair(loaded) =
+                loaded.get_or_insert_with(|| LoadedPair::new(engines, schemas));
             // A namespace that the user has accepted is no part of this witness's fault.
+            let rebound = source::with_bindings(witness, &map_of(&self.accepted));
             let verdicts = Pair {
-                reference: reference.judge(&[witness])[0],
-                candidate: loaded
-                    .judge(&[&source::with_bindings(witness, &map_of(&self.accepted))])[0],
+                reference: loaded.reference.judge(&[witness])[0],
+                candidate: loaded.candidate.judge(&[&rebound])[0],
             };
             let Pair { reference: old, candidate: new } = namespaces;
-            let schemas = Pair { reference: &self.original, candidate };
             let sites = Side::BOTH.map(|side| {
                 Citation::new(
                     &declaration(schemas[side], &namespaces[side]),
