@@ -1,6 +1,5 @@
 //! Finds the local file that a schema means by an address. Nothing is fetched.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -118,16 +117,11 @@ impl Locator {
             _ => None,
         });
         let Some(found) = found else {
-            hints.extend(
-                self.main
-                    .surroundings
-                    .catalogs
-                    .failures()
-                    .iter()
-                    .map(|why| format!("A catalog was not read: {why}")),
-            );
+            let failures = self.main.surroundings.catalogs.failures();
+            hints.extend(failures.iter().map(|why| format!("A catalog was not read: {why}")));
             hints.dedup();
-            return Err(site.refusal(Missing { from, reference, address, hints }.to_string()));
+            hints.insert(0, missing(from, reference, address.as_ref()));
+            return Err(site.refusal(hints.join(". ")));
         };
         self.addresses.extend(address.map(|address| (found.0.clone(), address)));
         Ok(link(found))
@@ -303,33 +297,16 @@ fn included_names(source: &Arc<Source>) -> Vec<String> {
 }
 
 /// What to tell the user about a file that was not found.
-struct Missing<'a> {
-    from: &'a Source,
-    reference: &'a str,
-    address: Option<Url>,
-    hints: Vec<String>,
-}
-
-impl fmt::Display for Missing<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let reference = self.reference;
-        match &self.address {
-            None => write!(f, "it refers to \"{reference}\", and there is no such file")?,
-            Some(address) => {
-                let name = steps_of(address).pop().unwrap_or_default();
-                let path = self.from.folder.clone().unwrap_or_default().join(name);
-                let get = if matches!(address.scheme(), "http" | "https" | "ftp") {
-                    "Download"
-                } else {
-                    "Find"
-                };
-                write!(
-                    f,
-                    "\"{reference}\" is not a local file, and nothing is fetched. {get} {address} and save it as {}, or map that address to a copy in an XML catalog and name the catalog with --catalog",
-                    path.display()
-                )?;
-            }
-        }
-        self.hints.iter().try_for_each(|hint| write!(f, ". {hint}"))
-    }
+fn missing(from: &Source, reference: &str, address: Option<&Url>) -> String {
+    let Some(address) = address else {
+        return format!("it refers to \"{reference}\", and there is no such file");
+    };
+    let name = steps_of(address).pop().unwrap_or_default();
+    let path = from.folder.clone().unwrap_or_default().join(name);
+    let get =
+        if matches!(address.scheme(), "http" | "https" | "ftp") { "Download" } else { "Find" };
+    format!(
+        "\"{reference}\" is not a local file, and nothing is fetched. {get} {address} and save it as {}, or map that address to a copy in an XML catalog and name the catalog with --catalog",
+        path.display()
+    )
 }
