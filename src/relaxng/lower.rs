@@ -119,32 +119,17 @@ impl<'a> Lowering<'a> {
 
     /// RELAX NG's compatibility rules check IDs in attributes only.
     fn without_ids(&mut self, content: Pat) -> Pat {
-        let has_role = |grammar: &Grammar, symbol: Symbol| {
-            symbol.data().is_some_and(|id| grammar[id].datatype.has_role())
-        };
-        if !self
-            .grammar
-            .pool
-            .symbols(content)
-            .into_iter()
-            .any(|symbol| has_role(&self.grammar, symbol))
-        {
+        let grammar = &self.grammar;
+        let mut values = grammar.pool.symbols(content).into_iter().filter_map(Symbol::data);
+        if !values.any(|id| grammar[id].datatype.has_role()) {
             return content;
         }
-        if let Some(id) = self.grammar.pool.symbol(content).and_then(Symbol::data) {
-            let value = self.grammar[id].clone();
-            return self
-                .grammar
-                .data(ValueDecl { datatype: value.datatype.without_ids(), ..value });
+        if let Some(id) = grammar.pool.symbol(content).and_then(Symbol::data) {
+            let ValueDecl { datatype, site, .. } = grammar[id].clone();
+            return self.data(datatype.without_ids(), &site);
         }
-        let parts: Vec<Pat> = self
-            .grammar
-            .pool
-            .shape(content)
-            .parts()
-            .into_iter()
-            .map(|part| self.without_ids(part))
-            .collect();
+        let mut parts = grammar.pool.shape(content).parts();
+        parts.iter_mut().for_each(|part| *part = self.without_ids(*part));
         self.grammar.pool.rebuild(content, &parts)
     }
 
