@@ -20,7 +20,7 @@ fn the_description_is_held_to_the_text() {
     for (old, new, expected) in edits {
         assert_new(&edited(old, new), expected);
     }
-    let renamed = edited("1. Versions,", "1. ApiVersions,").replace("/Versions:", "/ApiVersions:");
+    let renamed = draft().replace("PlannedChangePoll", "ChangePoll");
     assert_new(&renamed, &[]);
 }
 
