@@ -12,7 +12,7 @@ use crate::finding::{self, Doubt, Draft, Example, Report, Undecided};
 use crate::generate::shrink;
 use crate::instance::{Completer, Size};
 use crate::prove::{
-    Difference, DifferenceKind, Gap, Holder, Proof, Question, Reading, What, Witnessed,
+    Difference, DifferenceKind, Gap, Holder, Proof, Question, Reading, Subject, What, Witnessed,
 };
 use crate::side::{Pair, Side};
 use crate::xml::Element;
@@ -101,14 +101,18 @@ pub fn differences(
 fn try_witnesses(
     comparison: &Comparison,
     loaded: &LoadedPair,
-    witnesses: &[(Side, &Element)],
+    witnesses: &[(&Difference, &Element)],
 ) -> Vec<(Option<Standing>, Example)> {
     let mut writers = Pair::new(|side| Completer::new(&comparison.schemas[side].grammar));
-    let texts =
-        witnesses.iter().map(|(side, witness)| writers[*side].write_consistent(witness)).collect();
-    let rate = |(example, (side, _)): (Example, &(Side, _))| {
+    let texts = witnesses
+        .iter()
+        .map(|(own, witness)| writers[own.accepted_by].write_consistent(witness))
+        .collect();
+    let rate = |(example, (own, _)): (Example, &(&Difference, _))| {
         let standing = example.verdicts.iter().map(|verdicts| verdicts.standing()).max();
-        (standing.filter(|_| accepted_only_by(example.verdicts) == Some(*side)), example)
+        let shows = accepted_only_by(example.verdicts) == Some(own.accepted_by)
+            && !is_filled_in(own, &example.document);
+        (standing.filter(|_| shows), example)
     };
     loaded.examples(texts).into_iter().zip(witnesses).map(rate).collect()
 }
@@ -121,8 +125,8 @@ fn judge(
     trials: &[Trial],
     report: &mut Report,
 ) -> Vec<Claim> {
-    let side = |own: &Witnessed| own.reading.difference.accepted_by;
-    let firsts: Vec<_> = differences.iter().map(|own| (side(own), &own.witness)).collect();
+    let firsts: Vec<_> =
+        differences.iter().map(|own| (&own.reading.difference, &own.witness)).collect();
     let mut tried = try_witnesses(comparison, loaded, &firsts);
     let spares: Vec<(usize, Element)> = (0..differences.len())
         .filter(|&index| tried[index].0.is_none_or(|standing| standing >= Standing::Split))
@@ -130,8 +134,10 @@ fn judge(
             spares(&differences[index], trials).into_iter().map(move |spare| (index, spare))
         })
         .collect();
-    let seconds: Vec<_> =
-        spares.iter().map(|(index, spare)| (side(&differences[*index]), spare)).collect();
+    let seconds: Vec<_> = spares
+        .iter()
+        .map(|(index, spare)| (&differences[*index].reading.difference, spare))
+        .collect();
     for (outcome, (index, spare)) in
         try_witnesses(comparison, loaded, &seconds).into_iter().zip(spares)
     {
@@ -161,6 +167,30 @@ fn judge(
         note_open(report, Question::Unshown(reading.difference.place.holder.clone()), &reading);
     }
     claims
+}
+
+/// Whether a key has put back the attribute or the child that a witness was to lack. Such a witness
+/// shows nothing, though another difference in it can still bring the expected verdicts.
+fn is_filled_in(Difference { place, what, .. }: &Difference, document: &str) -> bool {
+    let Holder::Element(holder) = &place.holder else { return false };
+    let all_have = |has: &dyn Fn(&Element) -> bool| {
+        tree_of(document).is_some_and(|root| {
+            let mut holders =
+                root.descendants().into_iter().filter(|own| own.name == *holder).peekable();
+            holders.peek().is_some() && holders.all(has)
+        })
+    };
+    match what {
+        What::MissingAttribute { attribute: Subject::Name(name), .. } => {
+            all_have(&|own| own.has_attribute(name))
+        }
+        What::MissingChild { child: Subject::Name(name), occurs }
+            if occurs.both(|own| own.min <= 1) =>
+        {
+            all_have(&|own| own.elements().any(|child| child.name == *name))
+        }
+        _ => false,
+    }
 }
 
 /// The prover's other witnesses, and the corpus's smallest on which no engine dissents.
