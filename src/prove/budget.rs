@@ -20,6 +20,11 @@ pub struct Budget {
     pub drifting_partings: usize,
     /// Children whose order is compared pair by pair.
     pub paired_children: usize,
+    /// For a difference that another hides: the children of a model that is looked into, the
+    /// greatest count that is shown, and the states that finding its content may take.
+    pub shared_children: usize,
+    pub repeated_children: u64,
+    pub content_states: usize,
     /// How far above an identity constraint the other side's is looked for.
     pub constraint_ancestors: usize,
     /// Documents that probe one check from one grammar, and all checks together.
@@ -46,6 +51,9 @@ pub const BUDGET: Budget = Budget {
     long_partings: 20,
     drifting_partings: 4,
     paired_children: 24,
+    shared_children: 64,
+    repeated_children: 50,
+    content_states: 2_000,
     constraint_ancestors: 4,
     probes: 400,
     probes_in_all: 30_000,

@@ -1,6 +1,6 @@
 //! From the steps at which the sides part to a list of differences, each with its best witnesses.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,10 +10,12 @@ use super::witness::{Ending, Surroundings, Writer};
 use crate::grammar::{ElementId, NameClass};
 use crate::instance::Size;
 use crate::prove::budget::BUDGET;
-use crate::prove::difference::{Difference, What};
+use crate::prove::difference::{Difference, Place, What};
 use crate::prove::gap::{Gap, Question};
 use crate::prove::product::{Event, EventKey, Product, Scene};
-use crate::prove::search::{DOCUMENT, Graph, NodeId, Parting, Phase, Piece, Round, Search};
+use crate::prove::search::{
+    DOCUMENT, Graph, Node, NodeId, Parting, Phase, Piece, Round, Search, StateId,
+};
 use crate::side::{Pair, Side};
 use crate::xml::{Element, Literal, Name};
 
@@ -63,6 +65,8 @@ struct Survey<'o> {
     classifier: Classifier,
     known: FxHashSet<Difference>,
     long_partings: FxHashMap<(NodeId, Side, EventKey), usize>,
+    /// The elements whose children differ, each with the state in which those begin.
+    uneven: BTreeMap<NodeId, (Place, StateId)>,
 }
 
 /// Finds the differences that documents show by themselves, and then those behind them.
@@ -75,6 +79,7 @@ pub fn survey(search: &mut Search, observer: Observer) -> (Vec<Witnessed>, Vec<G
         classifier: Classifier::default(),
         known: FxHashSet::default(),
         long_partings: FxHashMap::default(),
+        uneven: BTreeMap::new(),
     };
     for round in [Round::Direct, Round::Bridged, Round::Further] {
         let (partings, gaps) = search.run(round);
@@ -86,6 +91,8 @@ pub fn survey(search: &mut Search, observer: Observer) -> (Vec<Witnessed>, Vec<G
             break;
         }
     }
+    let (graph, product) = search.reached();
+    survey.look_among_shared_children(&mut Writer { graph, product });
     (survey.found, survey.gaps)
 }
 
@@ -115,6 +122,7 @@ impl Survey<'_> {
                 let place = *places.entry(identity).or_insert(sightings.len());
                 if place == sightings.len() {
                     sightings.push(Vec::new());
+                    self.note_uneven(writer, &reading.difference, ending.state);
                     if let What::Child { .. } = reading.difference.what {
                         queue.extend(further_children(writer, &ending));
                     }
@@ -128,6 +136,85 @@ impl Survey<'_> {
             }
         }
         self.known.extend(places.into_keys());
+        self.record(writer, sightings, &surroundings, is_behind_another);
+    }
+
+    fn note_uneven(
+        &mut self,
+        writer: &Writer,
+        Difference { place, what, .. }: &Difference,
+        state: StateId,
+    ) {
+        let (graph, node) = (writer.graph, writer.graph.node_of(state));
+        let is_plain = |side| !writer.product.is_undeclared(&place.declarations, side);
+        let is_xsi = |piece: &Piece| matches!(piece, Piece::Attribute(name, _) if name.is_xsi());
+        if !what.children().is_empty()
+            && place.declarations == graph.node(node).declarations
+            && Side::BOTH.into_iter().all(is_plain)
+            && let Some(start) = std::iter::successors(Some(state), |&at| graph.state(at).previous)
+                .find(|&at| graph.state(at).phase == Phase::Content)
+            && !graph.pieces_to(start, Side::Reference).any(is_xsi)
+        {
+            self.uneven.entry(node).or_insert_with(|| (place.clone(), start));
+        }
+    }
+
+    /// Finds the edits to a content model that the differences so far keep from showing.
+    fn look_among_shared_children(&mut self, writer: &mut Writer) {
+        if self.uneven.is_empty() {
+            return;
+        }
+        let surroundings = Pair::new(|side| writer.surroundings(side));
+        let mut known = FxHashMap::<_, Vec<&What>>::default();
+        for Difference { accepted_by, place, what, .. } in
+            self.found.iter().map(|own| &own.reading.difference)
+        {
+            known.entry((*accepted_by, &place.declarations)).or_default().push(what);
+        }
+        let mut sightings = Vec::new();
+        for (&node, (place, state)) in &self.uneven {
+            let Node { name, declarations, .. } = writer.graph.node(node);
+            let before = &writer.graph.state(*state).patterns;
+            let scene = Scene {
+                name,
+                declarations,
+                parent: None,
+                before,
+                passed: &[],
+                attributes: &[],
+                children: &[],
+                later: &[],
+            };
+            for side in Side::BOTH {
+                let known = known.get(&(side, declarations)).map_or(&[][..], Vec::as_slice);
+                for recipe in
+                    self.classifier.among_shared(writer.product, scene, place.clone(), side, known)
+                {
+                    let Some(ending) = writer.following(*state, side, &recipe) else { continue };
+                    let Some((size, index)) = writer.placed(&ending, &surroundings[side]) else {
+                        continue;
+                    };
+                    let sighting = Sighting {
+                        rank: ([false; 2], size),
+                        index,
+                        ending,
+                        reading: recipe.reading,
+                    };
+                    sightings.extend((size <= Size::LARGEST).then(|| vec![sighting]));
+                }
+            }
+        }
+        self.record(writer, sightings, &surroundings, true);
+    }
+
+    /// `sightings` has the best few of each difference.
+    fn record(
+        &mut self,
+        writer: &Writer,
+        sightings: Vec<Vec<Sighting>>,
+        surroundings: &Pair<Surroundings>,
+        is_behind_another: bool,
+    ) {
         let entrances = Entrances::of(writer.graph, writer.product);
         for mut best in sightings {
             for Sighting { ending, reading, .. } in &mut best {

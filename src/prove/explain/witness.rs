@@ -1,12 +1,14 @@
 //! Turns each parting into a whole document, inside the smallest surroundings that lead to it.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::classify::{Leaves, Recipe};
 use crate::grammar::{ElementId, Pat, Symbol};
 use crate::instance::Size;
+use crate::prove::budget::BUDGET;
 use crate::prove::product::{Event, Product};
 use crate::prove::search::{DOCUMENT, Graph, NodeId, Parting, Phase, Piece, StateId};
 use crate::side::Side;
@@ -110,6 +112,37 @@ impl Writer<'_, '_> {
             rests,
             ..*ending
         })
+    }
+
+    /// The fewest children from `state` on that follow `recipe`.
+    pub fn following(&mut self, state: StateId, side: Side, recipe: &Recipe) -> Option<Ending> {
+        let pool = &self.product.derivers[side].pool;
+        let symbols = |leaves: &Leaves| {
+            FxHashSet::from_iter(leaves.iter().filter_map(|&leaf| pool.symbol(leaf)))
+        };
+        let (barred, wanted) =
+            (symbols(&recipe.barred), Vec::from_iter(recipe.wanted.iter().map(symbols)));
+        let rests =
+            self.product.map_side(side, &self.graph.state(state).patterns[side], |deriver, own| {
+                deriver.replace(own, &|symbol| barred.contains(&symbol).then_some(Pat::NOT_ALLOWED))
+            });
+        let start = Ending { side, state, pieces: Vec::new(), size: Size::default(), rests };
+        let (mut queue, mut seen) = (VecDeque::from([(start, 0)]), FxHashSet::default());
+        while let Some((ending, met)) =
+            queue.pop_front().filter(|_| seen.len() < BUDGET.content_states)
+        {
+            let Some(next) = wanted.get(met) else { return Some(ending) };
+            for id in self.product.next_elements(side, &ending.rests) {
+                let met = met + usize::from(next.contains(&Symbol::Element(id)));
+                let longer = self.with_child(&ending, None, &[id]);
+                queue.extend(
+                    longer
+                        .filter(|own| seen.insert((own.rests.clone(), met)))
+                        .map(|own| (own, met)),
+                );
+            }
+        }
+        None
     }
 
     /// The size of the smallest document with this ending, and which declaration that satisfies.

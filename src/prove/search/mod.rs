@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 pub use clashes::{Clash, meaning_of};
 pub use defaults::ChangedDefault;
-pub use graph::{DOCUMENT, Graph, Living, NodeId, Parting, Phase, Piece, StateId};
+pub use graph::{DOCUMENT, Graph, Living, Node, NodeId, Parting, Phase, Piece, StateId};
 
 use super::budget::BUDGET;
 use super::difference::Declarations;
@@ -37,7 +37,7 @@ use super::universe::Universe;
 use crate::grammar::{ElementId, Grammar, Pat};
 use crate::instance::Size;
 use clashes::Clashes;
-use graph::{Node, State, Step};
+use graph::{State, Step};
 
 use crate::side::{Pair, Side};
 use crate::xml::Name;

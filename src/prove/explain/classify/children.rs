@@ -10,11 +10,11 @@ use crate::side::{Pair, Side};
 use crate::xml::{Name, XSI_NS};
 
 /// One name among the children, with the leaves that stand for it.
-struct Letter {
-    subject: Subject,
-    leaves: Pair<Leaves>,
+pub struct Letter {
+    pub subject: Subject,
+    pub leaves: Pair<Leaves>,
     /// Those of the leaves that no child of another name can fill.
-    own_leaves: Pair<Leaves>,
+    pub own_leaves: Pair<Leaves>,
     /// Where it stands among the witness's children.
     positions: Vec<usize>,
 }
@@ -153,7 +153,7 @@ impl Inquiry<'_, '_> {
     }
 
     /// Every name that the witness has or the loser declares. `parting` is the last of `read` children.
-    fn letters(
+    pub(super) fn letters(
         &self,
         word: &[Name],
         parting: Option<&(Subject, &Name)>,
@@ -198,7 +198,7 @@ impl Inquiry<'_, '_> {
         letters
     }
 
-    fn occurs(&mut self, letter: &Letter, models: Pair<Pat>) -> Pair<Occurs> {
+    pub(super) fn occurs(&mut self, letter: &Letter, models: Pair<Pat>) -> Pair<Occurs> {
         Pair::new(|side| {
             let model = self.product.model(side, models[side]);
             let occurs = model.occurs(&letter.leaves[side]);
@@ -310,10 +310,22 @@ impl Inquiry<'_, '_> {
             .find(|(first, second)| {
                 !model.allows_order(&first.leaves[loser], &second.leaves[loser])
             })?;
+        Some(self.misplaced([first, second], letters, models))
+    }
+
+    /// What it comes to that the loser never has `first` before `second`.
+    pub(super) fn misplaced(
+        &mut self,
+        [first, second]: [&Letter; 2],
+        letters: &[Letter],
+        models: Pair<Pat>,
+    ) -> What {
+        let loser = self.loser;
+        let model = self.product.model(loser, models[loser]);
         let subjects = (first.subject.clone(), second.subject.clone());
         if !model.allows_order(&second.leaves[loser], &first.leaves[loser]) {
             let (a, b) = if subjects.0 < subjects.1 { subjects } else { (subjects.1, subjects.0) };
-            return Some(What::Together(a, b));
+            return What::Together(a, b);
         }
         let hunk = self.whole.hunk(self.product, &first.subject);
         let is_in_hunk = |letter: &&Letter| {
@@ -327,7 +339,7 @@ impl Inquiry<'_, '_> {
             .collect();
         let model = self.product.model(self.survivor, models[self.survivor]);
         let is_free = mates.iter().all(|a| mates.iter().all(|b| a == b || model.shuffles(a, b)));
-        Some(What::Order { first: subjects.0, second: subjects.1, is_free })
+        What::Order { first: subjects.0, second: subjects.1, is_free }
     }
 
     /// The fewest children that the witness lacks and of which the loser needs one.

@@ -9,6 +9,7 @@ mod children;
 mod hunks;
 mod inquiry;
 mod model;
+mod shared;
 mod whole;
 mod xsi;
 
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 
 pub use inquiry::{Entrance, Origin, Reading};
 pub use model::Leaves;
+pub use shared::Recipe;
 pub use whole::Holding;
 
 use crate::grammar::ElementId;
@@ -26,6 +28,7 @@ use crate::prove::product::{Event, Product, Scene};
 use inquiry::Inquiry;
 use whole::Whole;
 
+use crate::prove::budget::BUDGET;
 use crate::side::{Pair, Side};
 use crate::xml::{Literal, Name, XSI_NS};
 
@@ -115,6 +118,28 @@ impl Classifier {
             Event::Child(name, takers) => inquiry.child(name, &takers[survivor]),
             Event::NoMoreOf(_) | Event::End => inquiry.end(),
         }
+    }
+
+    /// What else the children of `place` differ in, beside what is `known` in that direction.
+    pub fn among_shared(
+        &mut self,
+        product: &mut Product,
+        scene: Scene,
+        place: Place,
+        survivor: Side,
+        known: &[&What],
+    ) -> Vec<Recipe> {
+        let whole = self.whole(product, (scene.declarations.clone(), Vec::new(), None));
+        let named = |side: Side| {
+            whole.children.leaves[side].iter().filter(|own| own.wildcard.is_none()).count()
+        };
+        if whole.is_retyped()
+            || Side::BOTH.into_iter().any(|side| named(side) > BUDGET.shared_children)
+        {
+            return Vec::new();
+        }
+        Inquiry { product, scene, whole: &whole, place, survivor, loser: survivor.other() }
+            .among_shared(known)
     }
 
     fn whole(&mut self, product: &mut Product, key: WholeKey) -> Rc<Whole> {

@@ -196,3 +196,64 @@ fn the_repeated_exceptions_are_a_finding_of_their_own_without_errata() {
     assert!(found.contains(&"candidate-accepts/child/SRSInvalid"), "{found:#?}");
     assert_eq!(report["complete"], true);
 }
+
+#[test]
+fn an_edit_that_no_document_gets_to_has_its_finding_and_a_lone_edit_gains_none() {
+    let edits = [
+        (
+            "a? & b",
+            "n, a?, b",
+            &[
+                "reference-accepts/missing-child/n",
+                "reference-accepts/order/a+b",
+                "candidate-accepts/child/n",
+            ][..],
+        ),
+        (
+            "a?, (b, c)*",
+            "a? | (b, c, (b, c)?)?",
+            &["reference-accepts/repeat/b", "reference-accepts/together/a+b"],
+        ),
+        (
+            "a?, b",
+            "a, n",
+            &[
+                "reference-accepts/child/b",
+                "reference-accepts/missing-child/a",
+                "candidate-accepts/child/n",
+            ],
+        ),
+        ("a | b", "a", &["reference-accepts/child/b"]),
+    ];
+    for (old, new, expected) in edits {
+        let [old, new] = [old, new].map(|model| {
+            let declared =
+                ["a", "b", "c", "n"].map(|name| format!("{name} = element {name} {{ empty }}\n"));
+            format!("start = element r {{ {model} }}\n{}", declared.concat())
+        });
+        let report = compared(&old, &new, "");
+        let facts = findings(&report, "schema-difference")
+            .into_iter()
+            .flat_map(|own| items(&own["differences"]));
+        assert_eq!(ids(&report, "schema-difference"), expected);
+        assert!(expected.len() > 1 || facts.count() == 1);
+    }
+}
+
+#[test]
+fn an_attribute_that_a_key_requires_anyway_is_no_finding_behind_another() {
+    let schema = |usage: &str, last: &str| {
+        xsd(&format!(
+            "<element name='shelf'><complexType><sequence>
+            <element name='book'><complexType><attribute name='isbn' type='xs:int' use='{usage}'/></complexType></element>
+            </sequence></complexType><key name='k'><selector xpath='book'/><field xpath='@isbn'/></key></element>{}",
+            holding("room", &format!("<element ref='shelf'/><element name='{last}'/>"))
+        ))
+    };
+    let report = compared(
+        &schema("optional", "door"),
+        &schema("required", "gate"),
+        "--root room --ignore-xsi",
+    );
+    assert!(titles(&report).iter().all(|title| !title.contains("isbn")), "{:?}", titles(&report));
+}
