@@ -1,16 +1,16 @@
 //! libxml2's XSD and RELAX NG validators, in process. The only `unsafe` code in the crate.
 //!
 //! The `libxml` crate has no safe RELAX NG wrapper and no way to keep libxml2 from reading
-//! files, so this module calls its raw bindings. Every libxml2 object is created, used and freed
+//! files, so this module calls libxml2 itself. Every libxml2 object is created, used and freed
 //! by one worker thread, and is held in an [`Owned`] from the moment that it exists.
+
+mod ffi;
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{NonNull, null, null_mut};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, Once};
-
-use libxml::bindings as c;
 
 use super::{Engine, Judge, Verdict, lock, patience};
 use crate::limits;
@@ -30,19 +30,17 @@ pub struct Libxml2;
 
 impl Engine for Libxml2 {
     fn version(&self) -> Result<String, String> {
-        let version = CStr::from_bytes_until_nul(c::LIBXML_DOTTED_VERSION)
-            .map_err(|error| error.to_string())?;
-        Ok(version.to_string_lossy().into())
+        Ok(env!("LIBXML2_VERSION").into())
     }
 
     fn load(&self, schema: &Arc<Schema>) -> Result<Box<dyn Judge>, String> {
         static INITIALISED: Once = Once::new();
         // SAFETY: libxml2 asks that these run once, before any thread uses it.
         INITIALISED.call_once(|| unsafe {
-            c::xmlInitParser();
-            c::xmlSchemaInitTypes();
-            c::xmlRelaxNGInitTypes();
-            c::xmlSetExternalEntityLoader(Some(load_copy));
+            ffi::xmlInitParser();
+            ffi::xmlSchemaInitTypes();
+            ffi::xmlRelaxNGInitTypes();
+            ffi::xmlSetExternalEntityLoader(load_copy);
         });
         let (documents, requests) = channel();
         let (answers, verdicts) = channel();
@@ -97,16 +95,7 @@ fn serve(schema: Arc<Schema>, requests: &Receiver<Vec<String>>, answers: &Sender
         (schema.language, format!("{BASE}{}", SchemaFile::main_in_xml(&schema.files).name));
     SCHEMA.set(Some(schema));
     // SAFETY: the handler is set for this thread only, and has the signature that libxml2 calls.
-    // Newer versions declare its second argument `const`, which is why it is transmuted.
-    #[allow(clippy::missing_transmute_annotations, clippy::useless_transmute)]
-    unsafe {
-        c::xmlSetStructuredErrorFunc(
-            null_mut(),
-            Some(std::mem::transmute(
-                note_error as unsafe extern "C" fn(*mut c_void, *mut c::xmlError),
-            )),
-        );
-    }
+    unsafe { ffi::xmlSetStructuredErrorFunc(null_mut(), note_error) };
     let Some(compiled) = CString::new(main).ok().and_then(|main| Compiled::new(language, &main))
     else {
         let _ =
@@ -142,8 +131,8 @@ impl<T> Drop for Owned<T> {
 }
 
 enum Compiled {
-    Xsd(Owned<c::xmlSchema>),
-    RelaxNg(Owned<c::xmlRelaxNG>),
+    Xsd(Owned<ffi::xmlSchema>),
+    RelaxNg(Owned<ffi::xmlRelaxNG>),
 }
 
 impl Compiled {
@@ -153,17 +142,20 @@ impl Compiled {
             Some(match language {
                 Language::Xsd => {
                     let parser = Owned::new(
-                        c::xmlSchemaNewParserCtxt(main.as_ptr()),
-                        c::xmlSchemaFreeParserCtxt,
+                        ffi::xmlSchemaNewParserCtxt(main.as_ptr()),
+                        ffi::xmlSchemaFreeParserCtxt,
                     )?;
-                    Self::Xsd(Owned::new(c::xmlSchemaParse(parser.get()), c::xmlSchemaFree)?)
+                    Self::Xsd(Owned::new(ffi::xmlSchemaParse(parser.get()), ffi::xmlSchemaFree)?)
                 }
                 Language::RelaxNg => {
                     let parser = Owned::new(
-                        c::xmlRelaxNGNewParserCtxt(main.as_ptr()),
-                        c::xmlRelaxNGFreeParserCtxt,
+                        ffi::xmlRelaxNGNewParserCtxt(main.as_ptr()),
+                        ffi::xmlRelaxNGFreeParserCtxt,
                     )?;
-                    Self::RelaxNg(Owned::new(c::xmlRelaxNGParse(parser.get()), c::xmlRelaxNGFree)?)
+                    Self::RelaxNg(Owned::new(
+                        ffi::xmlRelaxNGParse(parser.get()),
+                        ffi::xmlRelaxNGFree,
+                    )?)
                 }
             })
         }
@@ -176,29 +168,29 @@ impl Compiled {
         // schema that it refers to. External entities go to `load_copy`, which has none to give.
         let status = unsafe {
             let document = Owned::new(
-                c::xmlReadMemory(
+                ffi::xmlReadMemory(
                     text.as_ptr().cast(),
                     length,
                     null(),
                     c"UTF-8".as_ptr(),
                     NO_NETWORK | EXPAND_ENTITIES,
                 ),
-                c::xmlFreeDoc,
+                ffi::xmlFreeDoc,
             )?;
             match self {
                 Self::Xsd(schema) => {
                     let context = Owned::new(
-                        c::xmlSchemaNewValidCtxt(schema.get()),
-                        c::xmlSchemaFreeValidCtxt,
+                        ffi::xmlSchemaNewValidCtxt(schema.get()),
+                        ffi::xmlSchemaFreeValidCtxt,
                     )?;
-                    c::xmlSchemaValidateDoc(context.get(), document.get())
+                    ffi::xmlSchemaValidateDoc(context.get(), document.get())
                 }
                 Self::RelaxNg(schema) => {
                     let context = Owned::new(
-                        c::xmlRelaxNGNewValidCtxt(schema.get()),
-                        c::xmlRelaxNGFreeValidCtxt,
+                        ffi::xmlRelaxNGNewValidCtxt(schema.get()),
+                        ffi::xmlRelaxNGFreeValidCtxt,
                     )?;
-                    c::xmlRelaxNGValidateDoc(context.get(), document.get())
+                    ffi::xmlRelaxNGValidateDoc(context.get(), document.get())
                 }
             }
         };
@@ -207,7 +199,7 @@ impl Compiled {
 }
 
 /// Keeps the first error, and keeps libxml2 from printing any.
-unsafe extern "C" fn note_error(_: *mut c_void, error: *mut c::xmlError) {
+unsafe extern "C" fn note_error(_: *mut c_void, error: *const ffi::xmlError) {
     // SAFETY: libxml2 passes null or an error that lives through the call, with a C string or null as its message.
     let message = unsafe {
         error
@@ -226,8 +218,8 @@ unsafe extern "C" fn note_error(_: *mut c_void, error: *mut c::xmlError) {
 unsafe extern "C" fn load_copy(
     url: *const c_char,
     _: *const c_char,
-    parser: c::xmlParserCtxtPtr,
-) -> c::xmlParserInputPtr {
+    parser: *mut ffi::xmlParserCtxt,
+) -> *mut ffi::xmlParserInput {
     let load = |schema: &Option<Arc<Schema>>| {
         // SAFETY: libxml2 passes null or a C string.
         let name = (!url.is_null())
@@ -243,9 +235,10 @@ unsafe extern "C" fn load_copy(
         // the stream with its file name. Zero is "no particular encoding".
         unsafe {
             let buffer =
-                NonNull::new(c::xmlParserInputBufferCreateMem(text.as_ptr().cast(), length, 0))?;
-            let stream = NonNull::new(c::xmlNewIOInputStream(parser, buffer.as_ptr(), 0))?.as_ptr();
-            (*stream).filename = c::xmlStrdup(url.cast()).cast();
+                NonNull::new(ffi::xmlParserInputBufferCreateMem(text.as_ptr().cast(), length, 0))?;
+            let stream =
+                NonNull::new(ffi::xmlNewIOInputStream(parser, buffer.as_ptr(), 0))?.as_ptr();
+            (*stream).filename = ffi::xmlStrdup(url.cast()).cast();
             Some(stream)
         }
     };

@@ -148,7 +148,7 @@ struct NotBuiltIn;
 #[cfg(not(feature = "libxml"))]
 impl Engine for NotBuiltIn {
     fn version(&self) -> Result<String, String> {
-        Err("not built in; install libxml2's headers, pkg-config and libclang, and build with the default features".into())
+        Err("not built in; install libxml2's headers and pkg-config, and build with the default features".into())
     }
 
     fn load(&self, _: &Arc<Schema>) -> Result<Box<dyn Judge>, String> {

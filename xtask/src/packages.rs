@@ -21,35 +21,6 @@ fn runs(program: &str, arguments: &[&str]) -> bool {
     succeeds(Command::new(program).args(arguments))
 }
 
-fn has_libclang() -> bool {
-    let entries = |folder: &Path| {
-        folder
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-            .collect::<Vec<_>>()
-    };
-    let mut folders =
-        ["/usr/lib", "/usr/lib64", "/usr/local/lib", "/Library/Developer/CommandLineTools/usr/lib"]
-            .map(Into::into)
-            .to_vec();
-    folders.extend(
-        entries(Path::new("/usr/lib")).into_iter().flat_map(|folder| [folder.join("lib"), folder]),
-    );
-    let is_libclang = |name: &str| {
-        name.starts_with("libclang")
-            && !name.contains("-cpp")
-            && (name.contains(".so") || name.ends_with(".dylib"))
-    };
-    std::env::var_os("LIBCLANG_PATH").is_some()
-        || folders
-            .iter()
-            .flat_map(|folder| entries(folder))
-            .any(|file| file.file_name().and_then(|name| name.to_str()).is_some_and(is_libclang))
-}
-
 pub const DOCBOOK_SCHEMAS: &str = "/usr/share/xml/docbook/schema";
 
 pub const BUILD: &[Package] = &[
@@ -62,11 +33,6 @@ pub const BUILD: &[Package] = &[
         what: "libxml2's headers",
         names: ["libxml2-dev", "libxml2-devel", "libxml2"],
         is_present: || runs("pkg-config", &["--exists", "libxml-2.0"]),
-    },
-    Package {
-        what: "libclang",
-        names: ["libclang-dev", "clang-devel", "llvm"],
-        is_present: has_libclang,
     },
 ];
 pub const JAVA: &[Package] = &[
