@@ -22,7 +22,7 @@ use clap::{Args, Parser, Subcommand};
 use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, Package, TIME, TSHARK, XMLLINT, XZ};
 use shipping::install;
 use suites::{captures, conformance, outside, releases};
-use tool::{Tool, cargo, root, run};
+use tool::{Profile, Tool, cargo, root, run};
 
 /// The project's tasks. Each installs the packages that it lacks, or prints the command that does.
 #[derive(Parser)]
@@ -110,13 +110,13 @@ fn main() -> Result<()> {
 /// The release build, and the packages that a task `needs` beside it.
 fn tool(needs: &[&[Package]]) -> Result<Tool> {
     packages::ensure(&[BUILD, &needs.concat()].concat())?;
-    Tool::build()
+    Tool::build(Profile::Release)
 }
 
 fn check(flags: &[OsString]) -> Result<()> {
     packages::ensure(BUILD)?;
     packages::prefer(JAVA, "Xerces or Jing may not run");
-    let mut check = Tool::build()?.command();
+    let mut check = Tool::build(Profile::Dev)?.command();
     check.args(["check", "--baseline"]).arg(root().join("baseline.json")).args(flags);
     std::process::exit(check.status()?.code().unwrap_or(2))
 }

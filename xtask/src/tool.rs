@@ -1,4 +1,4 @@
-//! Running cargo and the release build of lostcheck.
+//! Running cargo and the built lostcheck.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,12 @@ pub fn root() -> &'static Path {
 }
 
 pub fn cargo() -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    as_users_run_it(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
+/// Cargo, or a program that runs it, in the project's folder.
+pub fn as_users_run_it(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
     // What cargo sets for xtask would make build scripts look out of date.
     let inherited = std::env::vars_os().map(|(name, _)| name).filter(|name| {
         name.to_str().is_some_and(|name| {
@@ -59,11 +64,28 @@ pub fn subfolder_or_self(folder: &Path, name: &str) -> PathBuf {
     Some(folder.join(name)).filter(|inner| inner.is_dir()).unwrap_or(folder.into())
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Profile {
+    /// Quick to build, and shared with the tests.
+    Dev,
+    /// What users install. Whatever is timed, or runs for long, uses this.
+    Release,
+}
+
+impl Profile {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dev => "dev",
+            Self::Release => "release",
+        }
+    }
+}
+
 pub struct Tool(pub PathBuf);
 
 impl Tool {
     /// Builds the command, unless `LOSTCHECK_BINARY` names one to use instead.
-    pub fn build() -> Result<Self> {
+    pub fn build(profile: Profile) -> Result<Self> {
         if let Some(given) = std::env::var_os("LOSTCHECK_BINARY") {
             let found = std::fs::canonicalize(&given);
             return found.map(Self).with_context(|| format!("LOSTCHECK_BINARY is {given:?}"));
@@ -71,7 +93,8 @@ impl Tool {
         let output = cargo()
             .args([
                 "build",
-                "--release",
+                "--profile",
+                profile.name(),
                 "--locked",
                 "--bin",
                 "lostcheck",
