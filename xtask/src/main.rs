@@ -21,7 +21,7 @@ use clap::{Args, Parser, Subcommand};
 
 use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, Package, TIME, TSHARK, XMLLINT, XZ};
 use shipping::install;
-use suites::{captures, conformance, outside, releases};
+use suites::{captures, conformance, outside, releases, revisions};
 use tool::{Profile, Tool, cargo, root, run};
 
 /// The project's tasks. Each installs the packages that it lacks, or prints the command that does.
@@ -47,6 +47,8 @@ enum Task {
     Captures(Material),
     /// Compare published releases of public schemas
     Releases(Material),
+    /// Try edits of the draft under a baseline
+    Revisions(Material),
     /// Regenerate docs/report.md from the RFC and the draft
     Docs {
         #[command(flatten)]
@@ -98,6 +100,7 @@ fn main() -> Result<()> {
         Task::Outside(Material { path }) => outside::run(&tool(&[JAVA, DOCBOOK])?, &path),
         Task::Captures(Material { path }) => captures::run(&tool(&[TSHARK])?, &path),
         Task::Releases(Material { path }) => releases::run(&tool(&[JAVA, XZ])?, &path),
+        Task::Revisions(Material { path }) => revisions::run(&tool(&[])?, &path),
         Task::Docs { material, check: false } => docs::write(&tool(&[JAVA])?, &material.path),
         Task::Docs { material, check: true } => docs::check(&tool(&[JAVA])?, &material.path),
         Task::Browser => browser::run(&tool(&[BROWSER])?),

@@ -4,3 +4,4 @@ pub mod captures;
 pub mod conformance;
 pub mod outside;
 pub mod releases;
+pub mod revisions;
