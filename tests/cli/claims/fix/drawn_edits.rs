@@ -33,7 +33,19 @@ fn assert_kept(remarks: &[Remark], files: &[String], case: &str) {
             name.starts_with(['e', 'a'])
                 && files.iter().any(|file| file.contains(&format!(" name=\"{name}\"")))
         };
-        if let Some(name) = on.as_ref().filter(is_declared) {
+        // A reference can go while its declaration stays.
+        let is_removed = |name: &&String| {
+            let mark = format!("<!-- On the former xs:element \"{name}\": -->");
+            let refers = |file: &String| {
+                [':', '"'].iter().any(|lead| {
+                    file.split(" ref=").skip(1).any(|rest| {
+                        rest.split_whitespace().next().unwrap().contains(&format!("{lead}{name}\""))
+                    })
+                })
+            };
+            files.iter().any(|file| file.contains(&mark)) && !files.iter().any(refers)
+        };
+        if let Some(name) = on.as_ref().filter(is_declared).filter(|name| !is_removed(name)) {
             let now = files.iter().find_map(|file| bearer(file, text));
             assert_eq!(now.as_ref(), Some(name), "{text} {case}\n{}", files.concat());
         }
