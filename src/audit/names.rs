@@ -8,6 +8,7 @@ use super::prose::{Quoted, quoted_words};
 use super::{Audited, conflict};
 use crate::datatype::is_nc_name;
 use crate::finding::{Check, Citation, Finding, Formerly, Impact};
+use crate::source::Markup;
 use crate::words;
 
 #[derive(Default)]
@@ -121,7 +122,14 @@ fn undeclared(audited: Audited, declared: &Declared, mut mentions: Mentions) -> 
         let finding = Finding { cases, ..conflict(&id("letter-case"), title, sites) };
         findings.push(finding.advising("Write them as declared.").with_impact(Impact::Editorial));
     }
-    findings
+    // The first release did not read `&lt;` in Markdown, which is how such names are written there.
+    let is_markdown = audited.document.markup == Markup::Kramdown;
+    let dated = |finding: Finding| {
+        let cases = finding.cases.clone();
+        let in_format_1 = if is_markdown { Vec::new() } else { cases.clone() };
+        finding.found_by(Check::Names, Formerly::Grown { in_format_1, cases })
+    };
+    findings.into_iter().map(dated).collect()
 }
 
 /// Whether the text calls the word an element, as in `the "name" element`.

@@ -42,6 +42,11 @@ pub enum Formerly {
     Unseen,
     /// It found it, under these cases.
     Cases(Vec<String>),
+    /// The same, but the release of baseline format 1 saw only `in_format_1`, which may be none.
+    Grown {
+        in_format_1: Vec<String>,
+        cases: Vec<String>,
+    },
     /// It found it under the same id, with cases that are no longer computed.
     Listed,
 }

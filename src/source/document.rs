@@ -52,9 +52,18 @@ pub struct Section {
     pub prose: Arc<Source>,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Markup {
+    #[default]
+    Plain,
+    Kramdown,
+    Xml2rfc,
+}
+
 #[derive(Clone, Debug)]
 pub struct Document {
     pub file: String,
+    pub markup: Markup,
     /// The name that the document gives itself, such as "RFC 5222".
     pub title: Option<String>,
     pub blocks: Vec<Block>,
@@ -87,9 +96,9 @@ impl Document {
 
     pub fn of(source: &Arc<Source>) -> Result<Self, Error> {
         if xml2rfc::is_xml2rfc(&source.text) {
-            xml2rfc::read(source)
+            Ok(Self { markup: Markup::Xml2rfc, ..xml2rfc::read(source)? })
         } else if kramdown::is_kramdown(source) {
-            Ok(kramdown::read(source))
+            Ok(Self { markup: Markup::Kramdown, ..kramdown::read(source) })
         } else {
             Ok(plain::read(source))
         }

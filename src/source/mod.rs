@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use catalog::Catalogs;
-pub use document::{Block, BlockKind, Document, Section};
+pub use document::{Block, BlockKind, Document, Markup, Section};
 pub use includes::{Includes, SchemaFile};
 pub use locate::Wanted;
 pub use namespaces::with_bindings;

@@ -32,9 +32,10 @@ pub fn examples(audited: Audited, judge: &mut Judge) -> Vec<Checked> {
         let called = block.caption.clone().unwrap_or_else(|| format!("example {}", index + 1));
         let slug = called.to_lowercase().replace('"', "").replace(' ', "-");
         let id = format!("example/{}/{slug}", audited.id);
-        let formerly = match former_cases(&format!("spec-conflict/{id}"), &faults) {
-            cases if index < counted && !cases.is_empty() => Formerly::Cases(cases),
-            _ => Formerly::Unseen,
+        let formerly = if index < counted {
+            formerly(&format!("spec-conflict/{id}"), &faults)
+        } else {
+            Formerly::Unseen
         };
         let case = |fault: &Fault| {
             cases.next(format!("example/{}: {} at {}", audited.id, fault.code, fault.marked))
@@ -51,14 +52,15 @@ pub fn examples(audited: Audited, judge: &mut Judge) -> Vec<Checked> {
     checked
 }
 
-/// A baseline without [`Check::Examples`] has a case for the schemas, and one for each rule.
-fn former_cases(id: &str, faults: &[Fault]) -> Vec<String> {
+/// A baseline without [`Check::Examples`] has a case for the schemas, and from format 2 one for each rule.
+fn formerly(id: &str, faults: &[Fault]) -> Formerly {
     let case = |fault: &Fault| match fault.origin {
         Origin::Syntax | Origin::Schema => Some(id.to_owned()),
         Origin::Rule => Some(format!("{id}: {}", fault.code)),
         Origin::Checker => None,
     };
-    faults.iter().filter_map(case).collect()
+    let cases = Vec::from_iter(faults.iter().filter_map(case));
+    Formerly::Grown { in_format_1: cases.iter().filter(|own| *own == id).cloned().collect(), cases }
 }
 
 /// It tells the first fault of each kind.

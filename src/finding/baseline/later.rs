@@ -15,13 +15,17 @@ impl Baseline {
         let formerly = finding.check.clone().filter(|(check, _)| !self.has(*check));
         let cases = match formerly.map(|(_, formerly)| formerly) {
             None => finding.cases.clone(),
-            Some(Formerly::Cases(cases)) => cases,
+            Some(Formerly::Grown { in_format_1, .. }) if self.is_coarse() => in_format_1,
+            Some(Formerly::Cases(cases) | Formerly::Grown { cases, .. }) => cases,
             Some(Formerly::Listed) => {
                 let is_listed = self.findings.iter().any(|entry| entry.id == finding.id);
                 return finding.novelty = if is_listed { Novelty::Known } else { Novelty::New };
             }
-            Some(Formerly::Unseen) => return finding.novelty = Novelty::Unarmed,
+            Some(Formerly::Unseen) => Vec::new(),
         };
+        if cases.is_empty() && finding.check.as_ref().is_some_and(|(check, _)| !self.has(*check)) {
+            return finding.novelty = Novelty::Unarmed;
+        }
         mark_by_cases(&self.findings, finding, &cases);
     }
 

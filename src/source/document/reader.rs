@@ -156,6 +156,7 @@ impl Reader {
             Section { number, title, anchor, prose }
         };
         Document {
+            markup: super::Markup::default(),
             file: self.main.file.clone(),
             title,
             blocks: self.blocks,

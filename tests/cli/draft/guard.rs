@@ -173,6 +173,11 @@ fn a_later_check_fails_no_run_under_a_released_baseline() {
         );
         assert!(items(&ran.json()["findings"]).iter().any(|own| own["armed"] == false));
 
+        // The first release read no name in Markdown's brackets.
+        let folder =
+            folder.with("draft.md", edited("We define", "See &lt;findServise&gt;. We define"));
+        assert_eq!(folder.run(GUARD).code, format - 1);
+
         // What that release would have found still fails.
         let folder = folder
             .with("draft.md", with_block("xml", &format!("<listServices {LOST} depth='1'/>")));
