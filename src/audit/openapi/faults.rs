@@ -121,8 +121,8 @@ impl Walk {
         if object == Object::SecurityScheme {
             required.extend(objects::scheme_fields(part.value["type"].as_str().unwrap_or("")));
         }
-        required
-            .retain(|name| !has(name) && !(self.is_later && ["paths", "responses"].contains(name)));
+        let is_optional = |name: &&str| self.is_later && ["paths", "responses"].contains(name);
+        required.retain(|name| !has(name) && !is_optional(name));
         for (name, member) in unknown {
             let meant = words::nearest(&name, object.field_names().filter(|own| !has(own)));
             // One slip is one fault, and a description without its version was once not seen at all.
@@ -209,7 +209,9 @@ impl Walk {
         if let Some(declared) = part.get("type") {
             let listed = declared.value.as_array().filter(|_| self.is_later);
             for name in listed.map_or(std::slice::from_ref(declared.value), |own| own) {
-                if !TYPES.iter().any(|own| name == own) && !(self.is_later && name == "null") {
+                let is_type =
+                    TYPES.iter().any(|own| name == own) || (self.is_later && name == "null");
+                if !is_type {
                     let is_word = name.is_string() && name != "null";
                     let ground = if is_word { Ground::Name } else { Ground::Rule };
                     self.report(ground, &declared, format!("{name} is not a type"));

@@ -94,7 +94,8 @@ fn the_order_of_a_union_counts_wherever_a_facet_sees_its_values() {
             <element name='steps'>{definition}</element>"
         ))
     };
-    let shapes: [(&dyn Fn(&str) -> String, i32); 5] = [
+    type Shape<'a> = &'a dyn Fn(&str) -> String;
+    let shapes: [(Shape, i32); 5] = [
         (&|members| only(list(union(members)), "7"), 1),
         (&|members| only(list(union(members)), "7 8"), 1),
         (&|members| only(nested(union(members)), "7"), 1),
