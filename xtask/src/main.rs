@@ -20,7 +20,7 @@ use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
 
 use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, Package, TIME, TSHARK, XMLLINT, XZ};
-use shipping::install;
+use shipping::{dist, install};
 use suites::{captures, conformance, outside, releases, revisions};
 use tool::{Profile, Tool, cargo, root, run};
 
@@ -61,6 +61,8 @@ enum Task {
     Browser,
     /// Package the crate, install it elsewhere, and run it
     Install,
+    /// Build the wheel and the archive, and test them
+    Dist(Build),
     /// Run ruff and mypy
     Python,
     /// Measure speed and memory beside other validators
@@ -74,6 +76,13 @@ enum Task {
 struct Material {
     /// The folder with the material, which is not in the repository
     path: PathBuf,
+}
+
+#[derive(Args)]
+struct Build {
+    /// The build to pack
+    #[arg(long, value_enum, default_value_t = Profile::Release)]
+    profile: Profile,
 }
 
 #[derive(Subcommand)]
@@ -105,6 +114,7 @@ fn main() -> Result<()> {
         Task::Docs { material, check: true } => docs::check(&tool(&[JAVA])?, &material.path),
         Task::Browser => browser::run(&tool(&[BROWSER])?),
         Task::Install => packages::ensure(BUILD).and_then(|()| install::run()),
+        Task::Dist(Build { profile }) => dist::build_and_test(profile),
         Task::Python => python::lint(),
         Task::Bench { only } => measure(only),
     }

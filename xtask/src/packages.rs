@@ -67,6 +67,11 @@ pub const VENV: &[Package] = &[Package {
     names: ["python3-venv", "python3", "python"],
     is_present: || runs("python3", &["-c", "import ensurepip, venv"]),
 }];
+pub const PATCHELF: &[Package] = &[Package {
+    what: "patchelf",
+    names: ["patchelf", "patchelf", "patchelf"],
+    is_present: || runs("patchelf", &["--version"]),
+}];
 pub const TSHARK: &[Package] = &[Package {
     what: "tshark",
     names: ["tshark", "wireshark-cli", "wireshark"],

@@ -28,7 +28,7 @@ fn install_once(
     Ok(std::fs::write(stamp, wanted)?)
 }
 
-fn pip_install(python: impl AsRef<Path>) -> Command {
+pub fn pip_install(python: impl AsRef<Path>) -> Command {
     let mut pip = Command::new(python.as_ref());
     pip.args(["-m", "pip", "install", "--quiet", "--upgrade", "--disable-pip-version-check"]);
     pip.arg("--no-warn-conflicts").env("PIP_ROOT_USER_ACTION", "ignore");

@@ -1,3 +1,4 @@
 //! The ways in which users get lostcheck, each tried as a user would.
 
+pub mod dist;
 pub mod install;
