@@ -20,7 +20,7 @@ use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
 
 use packages::{BROWSER, BUILD, DOCBOOK, JAVA, PATCH, Package, TIME, TSHARK, XMLLINT, XZ};
-use shipping::{dist, install};
+use shipping::{dist, install, workflows};
 use suites::{captures, conformance, outside, releases, revisions};
 use tool::{Profile, Tool, cargo, root, run};
 
@@ -63,6 +63,8 @@ enum Task {
     Install,
     /// Build the wheel and the archive, and test them
     Dist(Build),
+    /// Lint the workflows, and try the GitHub action and the pre-commit hook
+    Workflows(Build),
     /// Run ruff and mypy
     Python,
     /// Measure speed and memory beside other validators
@@ -115,6 +117,7 @@ fn main() -> Result<()> {
         Task::Browser => browser::run(&tool(&[BROWSER])?),
         Task::Install => packages::ensure(BUILD).and_then(|()| install::run()),
         Task::Dist(Build { profile }) => dist::build_and_test(profile),
+        Task::Workflows(Build { profile }) => workflows::run(profile),
         Task::Python => python::lint(),
         Task::Bench { only } => measure(only),
     }

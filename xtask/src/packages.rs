@@ -72,6 +72,11 @@ pub const PATCHELF: &[Package] = &[Package {
     names: ["patchelf", "patchelf", "patchelf"],
     is_present: || runs("patchelf", &["--version"]),
 }];
+pub const SHELLCHECK: &[Package] = &[Package {
+    what: "ShellCheck",
+    names: ["shellcheck", "ShellCheck", "shellcheck"],
+    is_present: || runs("shellcheck", &["--version"]),
+}];
 pub const TSHARK: &[Package] = &[Package {
     what: "tshark",
     names: ["tshark", "wireshark-cli", "wireshark"],
