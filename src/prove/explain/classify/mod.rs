@@ -138,8 +138,11 @@ impl Classifier {
         {
             return Vec::new();
         }
-        Inquiry { product, scene, whole: &whole, place, survivor, loser: survivor.other() }
-            .among_shared(known)
+        let mut inquiry =
+            Inquiry { product, scene, whole: &whole, place, survivor, loser: survivor.other() };
+        let mut recipes = inquiry.among_shared(known);
+        recipes.extend(inquiry.untold_children(known));
+        recipes
     }
 
     fn whole(&mut self, product: &mut Product, key: WholeKey) -> Rc<Whole> {

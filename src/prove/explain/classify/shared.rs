@@ -1,14 +1,16 @@
-//! Differences among the children that both sides have, where another difference keeps the search
-//! from parting at them: a new child stands in the way, or two histories lead to one state.
+//! Differences in children that another difference keeps the search from parting at: a new child or
+//! another order stands in the way, or two histories lead to one state.
 //!
 //! They are read off the two models alone. Each comes with what a content must hold to show it.
+
+use rustc_hash::FxHashSet;
 
 use super::children::Letter;
 use super::inquiry::{Inquiry, Reading};
 use super::model::Leaves;
 use super::whole::Leaf;
 use crate::prove::budget::BUDGET;
-use crate::prove::difference::{DifferenceKind, Occurs, What};
+use crate::prove::difference::{DifferenceKind, Occurs, Subject, What};
 use crate::side::Pair;
 
 /// A difference, and a content that shows it: one of each of `wanted` in turn, and none of `barred`.
@@ -76,6 +78,29 @@ impl Inquiry<'_, '_> {
             found.extend(self.out_of_order(&shared, avoidable));
         }
         found
+    }
+
+    /// The children that only the survivor has, and that no known difference speaks of.
+    pub(super) fn untold_children(&mut self, known: &[&What]) -> Vec<Recipe> {
+        let (survivor, loser, whole) = (self.survivor, self.loser, self.whole);
+        let told = known.iter().flat_map(|what| what.children()).filter_map(Subject::name);
+        let mut seen = FxHashSet::from_iter(told);
+        let named = whole.children.leaves[survivor].iter().filter(|leaf| leaf.wildcard.is_none());
+        let names = named.filter_map(|leaf| leaf.names.single());
+        let untold = names.filter(|name| {
+            whole.children.takers(loser, name).next().is_none() && seen.insert(name)
+        });
+        let recipe = |name| Recipe {
+            reading: self.surplus_child(
+                whole.children.subject(survivor, name),
+                name,
+                whole.declared,
+                Vec::new(),
+            ),
+            wanted: vec![whole.children.leaves_for(survivor, name)],
+            barred: Leaves::default(),
+        };
+        Vec::from_iter(untold).into_iter().map(recipe).collect()
     }
 
     fn out_of_order(&mut self, shared: &[Letter], barred: Leaves) -> Option<Recipe> {

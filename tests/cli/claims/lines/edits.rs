@@ -223,6 +223,15 @@ fn an_edit_that_no_document_gets_to_has_its_finding_and_a_lone_edit_gains_none()
                 "candidate-accepts/child/n",
             ],
         ),
+        (
+            "a, (b, c*)?",
+            "b?, a",
+            &[
+                "reference-accepts/child/c",
+                "reference-accepts/order/a",
+                "candidate-accepts/order/b",
+            ],
+        ),
         ("a | b", "a", &["reference-accepts/child/b"]),
     ];
     for (old, new, expected) in edits {
