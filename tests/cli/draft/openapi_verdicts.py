@@ -3,13 +3,12 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
 
 import yaml  # type: ignore[import-untyped]
 from openapi_spec_validator import validate
 
 
-def has_repeated_key(node: Any) -> bool:
+def has_repeated_key(node: object) -> bool:
     if isinstance(node, yaml.MappingNode):
         keys = [str(key.value) for key, _ in node.value]
         inner = (has_repeated_key(value) for _, value in node.value)
