@@ -153,8 +153,10 @@ fn slips_in_registrations_names_and_labels_are_found() {
     for (old, new, expected) in edits {
         assert_new(&edited(old, new), &[expected]);
     }
-    let report =
-        assert_new(&edited("We define", "See &lt;weather&gt;. We define"), &["undeclared-name/"]);
+    let report = assert_new(
+        &edited("We define", "See &lt;weatherReport&gt;. We define"),
+        &["undeclared-name/"],
+    );
     assert!(!report["findings"].to_string().contains("nearest declared"));
 }
 

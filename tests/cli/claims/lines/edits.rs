@@ -228,8 +228,8 @@ fn an_edit_that_no_document_gets_to_has_its_finding_and_a_lone_edit_gains_none()
             "b?, a",
             &[
                 "reference-accepts/child/c",
-                "reference-accepts/order/a",
-                "candidate-accepts/order/b",
+                "reference-accepts/order/b",
+                "candidate-accepts/order/a",
             ],
         ),
         ("a | b", "a", &["reference-accepts/child/b"]),
