@@ -15,9 +15,6 @@ use crate::tool::{Score, Tool, items, root};
 const DRAFT: &str = "spec/draft-ietf-ecrit-lost-planned-changes-18";
 /// For each edit that must fail, a part of the id of the new finding that says why. Model-labelled.
 const REASONS: &str = include_str!("reasons.tsv");
-/// As each release wrote it with --draft.
-const RELEASED_BASELINES: [&str; 2] =
-    ["tests/fixtures/baselines/draft-1.json", "tests/fixtures/baselines/draft-2.json"];
 
 pub fn run(tool: &Tool, folder: &Path) -> Result<()> {
     let (scratch, mut score) = (tempfile::tempdir()?, Score::default());
@@ -30,14 +27,13 @@ pub fn run(tool: &Tool, folder: &Path) -> Result<()> {
         let (text, baseline) =
             (fs::read_to_string(&original)?, scratch.path().join(format!("{form}.json")));
         check(tool, &original, &baseline, &["--update-baseline"])?;
-        for released in RELEASED_BASELINES {
-            let (status, report) = check(tool, &original, &root().join(released), &[])?;
+        // As the release of each format wrote it, from this form of the draft.
+        for format in [1, 2] {
+            let released = format!("tests/fixtures/baselines/draft-{format}-{form}.json");
+            let (status, report) = check(tool, &original, &root().join(&released), &[])?;
             let mut notes = items(&report["notes"]).iter().filter_map(Value::as_str);
             let has_notice = notes.any(|note| note.contains("--update-baseline arms"));
-            score.check(
-                status == 0 && has_notice,
-                format!("{released} holds for the {form} form, with a notice"),
-            );
+            score.check(status == 0 && has_notice, format!("{released} holds, with a notice"));
         }
         let try_edit = |row: &Vec<&str>| {
             let [name, _, right, ..] = row[..] else { anyhow::bail!("a row has too few columns") };
