@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::changes::{Aligner, Change, Clauses, Effect, both};
 use super::outline::{Key, Sort};
-use crate::grammar::{self, ClauseId, FOREIGN_NS, Grammar, NameClass, Term};
+use crate::grammar::{self, ClauseId, FOREIGN_NS, Grammar, NameClass, Notation, Term};
 use crate::prove::{
     Decision, Declarations, Difference, Entrance, Holder, Holding, Occurs, Origin, Place, Reading,
     Subject, What,
@@ -195,9 +195,12 @@ impl<'g> Causes<'g> {
         // With the same type on both sides, it takes an edit for each name to leave none in common.
         let is_replaced = holdings.is_some_and(|holdings| {
             let [old, new] = Side::BOTH.map(|side| std::mem::discriminant(&holdings[side]));
+            // RELAX NG has no anyType: a model that takes anything is a model like another.
+            let is_one_model = self.grammars.both(|own| own.writing.notation == Notation::RelaxNg)
+                && holdings.both(|own| matches!(own, Holding::Anything | Holding::Children));
             types.reference != types.candidate
                 || !self.is_one_language()
-                || (old != new && holdings.both(|own| *own != Holding::Nothing))
+                || (old != new && !is_one_model && holdings.both(|own| *own != Holding::Nothing))
         });
         (is_redirected || is_replaced).then_some(Cause::Retyping(owners))
     }

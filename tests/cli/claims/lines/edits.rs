@@ -266,3 +266,13 @@ fn an_attribute_that_a_key_requires_anyway_is_no_finding_behind_another() {
     );
     assert!(titles(&report).iter().all(|title| !title.contains("isbn")), "{:?}", titles(&report));
 }
+
+#[test]
+fn text_that_goes_from_a_shared_open_model_is_one_finding() {
+    let schema = |text: &str| {
+        format!(
+            "start = element r {{ element * - r {{ open }} }}\nopen = (element * {{ open }} | attribute * {{ text }} {text})*"
+        )
+    };
+    assert_eq!(titles(&compared(&schema("| text"), &schema(""), "")).len(), 1);
+}
