@@ -226,7 +226,11 @@ impl<'g> Causes<'g> {
             What::Root(_) | What::Unchecked | What::Rule(_) | What::Constraint => None,
             What::Xsi { .. } => self.values(owners),
             _ if subjects.iter().any(is_of_xsi) => self.values(owners),
-            What::Value { attribute: None, .. } | What::Text | What::WhiteSpace => {
+            // In XSD, white space comes and goes with the last child.
+            What::WhiteSpace => blame(having(&changes.all, &[Presence]))
+                .or_else(|| self.values(owners))
+                .or_else(|| blame(having(&changes.all, &loosening))),
+            What::Value { attribute: None, .. } | What::Text => {
                 self.values(owners).or_else(|| blame(having(&changes.all, &loosening)))
             }
             What::Value { .. } => changes.on_any(&subjects, &[Value, Processing]).or_else(presence),

@@ -107,6 +107,14 @@ impl<'g> Aligner<'g> {
     }
 
     fn particles(&mut self, sort: Sort, mut particles: Pair<Particle>) -> Found<'g> {
+        // A reference that was all of a content is one change, whatever it brought in.
+        if let Some(side) =
+            particles.only(|own| own.members.as_ref().is_none_or(|all| !all.is_empty()))
+            && let Some(reference) =
+                particles[side].terms.iter().find(|own| matches!(own.term, Term::Reference(_)))
+        {
+            return vec![self.change(sort, Effect::Presence, [(side, reference.on)]).into()];
+        }
         let mut found = Found::new();
         if let Some(at) = self.redirection(sort, &particles) {
             let references =

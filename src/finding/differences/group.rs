@@ -132,12 +132,17 @@ impl Grouping<'_, '_> {
         self.members[index].difference()
     }
 
-    /// What two members share if one edit made both. A check that spans the document is told apart.
+    /// A check that spans the document is told apart, unless it only follows from a wildcard.
+    fn is_told_apart(&self, index: usize) -> bool {
+        self.difference(index).kind() == DifferenceKind::Constraint
+            && !matches!(self.members[index].reading.origin, Origin::Entrance(_))
+    }
+
+    /// What two members share if one edit made both.
     fn edit(&self, index: usize) -> Option<impl Hash + Eq + use<>> {
         let (difference, cause) = (self.difference(index), &self.causes[index]);
-        (*cause != Cause::Untraced).then(|| {
-            (difference.accepted_by, difference.kind() == DifferenceKind::Constraint, cause.clone())
-        })
+        (*cause != Cause::Untraced)
+            .then(|| (difference.accepted_by, self.is_told_apart(index), cause.clone()))
     }
 
     fn complete_causes(&mut self) {
@@ -240,16 +245,7 @@ impl Grouping<'_, '_> {
             causes.remove(&Cause::Untraced);
             let alone = causes.is_empty().then_some(number);
             let reach = self.members[slip[0]].reach;
-            (
-                (
-                    first.accepted_by,
-                    reach,
-                    first.kind() == DifferenceKind::Constraint,
-                    causes,
-                    alone,
-                ),
-                number,
-            )
+            ((first.accepted_by, reach, self.is_told_apart(slip[0]), causes, alone), number)
         };
         let group = |numbers: Vec<usize>| {
             let statements =

@@ -276,3 +276,16 @@ fn text_that_goes_from_a_shared_open_model_is_one_finding() {
     };
     assert_eq!(titles(&compared(&schema("| text"), &schema(""), "")).len(), 1);
 }
+
+#[test]
+fn a_reference_that_was_all_of_a_content_is_one_finding() {
+    let schema = |content: &str| {
+        xsd(&format!(
+            "{}<group name='g'><choice><element name='a'/><element name='b'/></choice></group>",
+            holding("r", content)
+        ))
+    };
+    let report =
+        compared(&schema("<group ref='g' minOccurs='0'/>"), &schema(""), "--root r --ignore-xsi");
+    assert_eq!(titles(&report).len(), 1, "{:?}", titles(&report));
+}
