@@ -201,6 +201,12 @@ fn media_type(terms: &Terms) -> Option<Breach> {
         .filter(|(_, types)| !types.iter().any(|(name, _)| name.contains("json")))
         .filter_map(|(path, types)| Some((path, types.into_iter().next()?)))
         .collect();
+    // By type and number, so that an endpoint may be renamed.
+    let case = |at: usize| {
+        let name = &wrong[at].1.0;
+        let count = wrong[..=at].iter().filter(|(_, (own, _))| own == name).count();
+        format!("{name} for {}", words::count(count, "response"))
+    };
     Some(Breach {
         title: format!(
             "The OpenAPI description declares {} for responses, but the text defines a JSON interface.",
@@ -211,8 +217,7 @@ fn media_type(terms: &Terms) -> Option<Breach> {
             .map(|(path, (_, part))| Citation::new(&part.site(), path, None))
             .collect(),
         advice: "Declare application/json.".into(),
-        // By their number, so that an endpoint may be renamed.
-        cases: (1..=wrong.len()).map(|count| words::count(count, "response")).collect(),
+        cases: (0..wrong.len()).map(case).collect(),
     })
 }
 
