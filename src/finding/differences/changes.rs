@@ -110,8 +110,10 @@ impl<'g> Aligner<'g> {
         // A reference that was all of a content is one change, whatever it brought in.
         if let Some(side) =
             particles.only(|own| own.members.as_ref().is_none_or(|all| !all.is_empty()))
-            && let Some(reference) =
-                particles[side].terms.iter().find(|own| matches!(own.term, Term::Reference(_)))
+            && let Some(reference) = particles[side].terms.iter().find(|own| {
+                matches!(own.term, Term::Reference(_))
+                    && !self.outlines[side.other()].states(particles[side.other()].clause, own.term)
+            })
         {
             return vec![self.change(sort, Effect::Presence, [(side, reference.on)]).into()];
         }

@@ -139,6 +139,22 @@ impl<'g> Outline<'g> {
         }
     }
 
+    /// Whether `term` stands anywhere in what `owner` holds, short of the declarations in it.
+    pub fn states(&self, owner: ClauseId, term: Term) -> bool {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![owner]);
+        while let Some(id) = stack.pop() {
+            if self.terms(id).any(|own| own.term == term) {
+                return true;
+            }
+            let parts = self.writing[id].parts.iter().copied();
+            stack
+                .extend(parts.filter(|&part| {
+                    !self.writing[part].says.is_declaration() && seen.insert(part)
+                }));
+        }
+        false
+    }
+
     /// The terms that decide which text the declaration or type `owner` takes.
     pub fn value_terms(&self, owner: ClauseId) -> Vec<Stated> {
         let (mut terms, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), vec![owner]);
